@@ -1,0 +1,129 @@
+"""YAML as data: no tags, no interpolation, no duplicate keys, and bounded in size.
+
+PyYAML's own constructor follows YAML 1.1, in which `1e6` is text, `010` is 8, `1:30` is 90 and `no` is false.
+Values are therefore built here, from its parser's events.
+"""
+
+import math
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from kofn.inputs.text import decode, read_bytes, refuse
+from kofn.model import limits
+from kofn.model.fields import NUMBER
+
+_Loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+_WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
+_WORDS_FOR_NUMBERS = {".nan": math.nan, ".inf": math.inf, "-.inf": -math.inf}
+
+
+def read_yaml(path: Path, limit: int = limits.YAML_BYTES) -> dict[str, Any]:
+    text = decode(read_bytes(path, limit), path)
+    try:
+        documents = _Builder(yaml.parse(text, Loader=_Loader), path).documents()
+    except yaml.MarkedYAMLError as error:
+        line = error.problem_mark.line if error.problem_mark else 0
+        tabs = "; indent with spaces, not tabs" * ("\t" in "".join(text.split("\n")[line : line + 1]))
+        raise refuse(path, f"not valid YAML: {error.problem}{tabs}", line + 1) from None
+    except yaml.YAMLError as error:
+        raise refuse(path, f"not valid YAML: {str(error).splitlines()[0]}") from None
+    if len(documents) != 1 or not isinstance(documents[0], dict):
+        raise refuse(path, "must hold one mapping of keys to values" if documents else "the file is empty")
+    return documents[0]
+
+
+def _scalar(text: str) -> Any:
+    if NUMBER.fullmatch(text):
+        return float(text) if len(text) > 30 or re.search("[.eE]", text) else int(text)
+    return _WORDS.get(text.lower(), _WORDS_FOR_NUMBERS.get(text.lower(), text))
+
+
+class _Builder:
+    def __init__(self, events: Iterator[Any], path: Path) -> None:
+        self._events = events
+        self._path = path
+        self._anchors: dict[str, tuple[Any, int]] = {}
+        self._values = 0  # so far, with aliases expanded
+        self._aliased = 0
+
+    def documents(self) -> list[Any]:
+        values = [self._value(event, 0) for event in self._events if isinstance(event, yaml.NodeEvent)]
+        return [value for value in values if value is not None]
+
+    def _refuse(self, event: Any, complaint: str) -> Exception:
+        return refuse(self._path, complaint, event.start_mark.line + 1)
+
+    def _value(self, event: Any, depth: int) -> Any:
+        if isinstance(event, yaml.AliasEvent):
+            return self._alias(event)
+        if event.tag:
+            raise self._refuse(event, f"the tag {event.tag} is not allowed: a file holds plain data")
+        if depth > limits.YAML_DEPTH:
+            raise self._refuse(event, f"nesting is deeper than the limit of {limits.YAML_DEPTH} levels")
+        before = self._values
+        self._values += 1
+        if isinstance(event, yaml.ScalarEvent):
+            value = event.value if event.style else _scalar(event.value)
+        elif isinstance(event, yaml.SequenceStartEvent):
+            value = [self._value(item, depth + 1) for item in self._children()]
+        else:
+            value = self._mapping(depth)
+        if event.anchor:
+            self._anchors[event.anchor] = value, self._values - before
+        return value
+
+    def _children(self) -> Iterator[Any]:
+        while not isinstance(event := next(self._events), yaml.CollectionEndEvent):
+            yield event
+
+    def _alias(self, event: Any) -> Any:
+        if event.anchor not in self._anchors:
+            raise self._refuse(event, f"the alias *{event.anchor} has no complete anchor before it")
+        value, size = self._anchors[event.anchor]
+        self._values += size
+        self._aliased += size
+        if self._aliased > limits.YAML_ALIASED_VALUES:
+            raise self._refuse(event, f"aliases expand past the limit of {limits.YAML_ALIASED_VALUES:,} values")
+        return value
+
+    def _mapping(self, depth: int) -> dict[str, Any]:
+        mapping: dict[str, Any] = {}
+        lines: dict[str, int] = {}
+        for event in self._children():
+            if not isinstance(event, yaml.ScalarEvent):
+                raise self._refuse(event, "a key must be plain text")
+            key = event.value
+            if key in lines:
+                raise self._refuse(event, f"duplicate key '{key}', first given on line {lines[key]}")
+            lines[key] = event.start_mark.line + 1
+            value = self._value(next(self._events), depth + 1)
+            if key != "<<" or event.style:
+                mapping[key] = value
+                continue
+            for merged in value if isinstance(value, list) else [value]:
+                if not isinstance(merged, dict):
+                    raise self._refuse(event, "<< can merge only mappings")
+                mapping |= {name: entry for name, entry in merged.items() if name not in mapping}
+        return mapping
+
+
+class _Dumper(getattr(yaml, "CSafeDumper", yaml.SafeDumper)):  # type: ignore[misc]
+    def ignore_aliases(self, data: Any) -> bool:
+        return True
+
+    def represent_text(self, text: str) -> Any:
+        """Quote text that the reader above would take for something else."""
+        return self.represent_scalar("tag:yaml.org,2002:str", text, style=None if _scalar(text) == text else "'")
+
+
+_Dumper.add_representer(str, _Dumper.represent_text)
+
+
+def to_yaml(data: dict[str, Any], *, compact: bool = True) -> str:
+    """Text that `read_yaml` reads back unchanged. If `compact`, the innermost collections go on one line."""
+    style = None if compact else False
+    return yaml.dump(data, Dumper=_Dumper, sort_keys=False, allow_unicode=True, default_flow_style=style, width=120)

@@ -1,0 +1,1 @@
+"""Cases and strategies: validated once, immutable, and free of engines and files."""

@@ -1,0 +1,166 @@
+"""The building blocks of every validated record, and the wording of their errors."""
+
+import difflib
+import math
+import numbers
+import re
+import reprlib
+import unicodedata
+from collections.abc import Iterable, Mapping
+from typing import Annotated, Any, NoReturn, Self, TypeVar
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
+from pydantic_core import ErrorDetails
+
+from kofn.errors import InputError, printable
+from kofn.model import limits
+
+# Leading zeros are left out: 010 is octal to some, and the 000 of "50,000" is no number at all.
+NUMBER = re.compile(r"[-+]?(?:(?:0|[1-9]\d*(?:_\d+)*)(?:\.(?:\d+(?:_\d+)*)?)?|\.\d+)(?:[eE][-+]?\d+)?", re.ASCII)
+
+
+class KeyedError(ValueError):
+    """A complaint about `key`, which lies below the record that raises it."""
+
+    def __init__(self, key: str, complaint: str) -> None:
+        super().__init__(complaint)
+        self.key = key
+
+
+def unknown(kind: str, name: object, known: Iterable[str]) -> str:
+    """The complaint about a name that is not among `known`, with the nearest one."""
+    names = list(known)
+    nearest = difflib.get_close_matches(str(name).lower(), names, n=1, cutoff=0.5)
+    hint = f"; did you mean '{nearest[0]}'?" if nearest else "."
+    if re.fullmatch(r"\d{3}", str(name)):
+        hint = "; write numbers without commas."
+    return f"unknown {kind} '{name}'{hint} Allowed: {', '.join(names)}"
+
+
+def number(value: Any) -> float:
+    if isinstance(value, str) and NUMBER.fullmatch(value.strip()):
+        value = float(value)
+    if isinstance(value, bool) or not isinstance(value, float | int | numbers.Real):
+        raise ValueError("must be a plain number, such as 50000, 50_000, 5e4 or 0.95")
+    if not abs(value) <= limits.MAGNITUDE:  # NaN fails too
+        raise ValueError(f"must be a finite number of at most {limits.MAGNITUDE:g}")
+    return float(value)
+
+
+def _whole(value: Any) -> int:
+    if isinstance(value, int | numbers.Integral) and not isinstance(value, bool):
+        return int(value)
+    if not number(value).is_integer():
+        raise ValueError("must be a whole number")
+    return int(number(value))
+
+
+def _share(value: Any) -> float:
+    share = number(value)
+    if not 0 <= share <= 1:
+        raise ValueError(
+            "must be from 0 to 1" + (f": for {share:g}% write {share / 100:g}" if 1 < share <= 100 else "")
+        )
+    return share
+
+
+def _name(value: Any) -> str:
+    if isinstance(value, bool) or not isinstance(value, str | int | float):
+        raise ValueError("must be a name")
+    name = unicodedata.normalize("NFC", str(value))
+    if not 0 < len(name) <= limits.NAME_LENGTH or any(unicodedata.category(c) in ("Cc", "Cs") for c in name):
+        raise ValueError(f"must be a name of 1 to {limits.NAME_LENGTH} characters, none a control character")
+    return name
+
+
+def lower(value: Any) -> Any:
+    return value.strip().lower() if isinstance(value, str) else value
+
+
+class FrozenDict(dict):
+    """A mapping that cannot change, so that what is derived from a record stays true."""
+
+    def _refuse(self, *args: Any, **kwargs: Any) -> NoReturn:
+        raise TypeError("cases and strategies are immutable: change a copy from to_dict() and load that")
+
+    __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
+
+    def __hash__(self) -> int:  # type: ignore[override]
+        return hash(frozenset(self.items()))
+
+    def __reduce__(self) -> tuple:
+        return FrozenDict, (dict(self),)
+
+
+T = TypeVar("T")
+NonNegative = Annotated[float, Field(ge=0), BeforeValidator(number)]
+Positive = Annotated[float, Field(gt=0), BeforeValidator(number)]
+Share = Annotated[float, Field(ge=0, le=1), BeforeValidator(_share)]
+Whole = Annotated[int, Field(ge=0), BeforeValidator(_whole)]
+Count = Annotated[int, Field(ge=1), BeforeValidator(_whole)]
+Name = Annotated[str, BeforeValidator(_name)]
+Named = Annotated[dict[Name, T], AfterValidator(FrozenDict)]
+
+
+def check_sum_is_one(key: str, chances: Iterable[float]) -> None:
+    total = math.fsum(chances)
+    if abs(total - 1) > 1e-6:
+        raise KeyedError(key, f"the chances add up to {total:g}; they must add up to 1")
+
+
+class Record(BaseModel):
+    """An immutable mapping with known keys."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", use_attribute_docstrings=True, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, data: Any) -> Any:
+        if isinstance(data, Mapping) and cls.model_config["extra"] == "forbid":
+            known = cls.model_fields
+            for key in data:
+                if key not in known:
+                    raise KeyedError(str(key), unknown("key", key, known))
+        return data
+
+    @classmethod
+    def parse(cls, data: Any, source: str) -> Self:
+        """Validate `data`, which came from `source`, or raise an InputError that names both."""
+        try:
+            return cls.model_validate(data)
+        except ValidationError as error:
+            # A list whose only entry is bad is also "too short", which would mislead.
+            problems = [p for p in error.errors() if p["type"] != "too_short" or not p["input"]] or error.errors()
+            lines = list(dict.fromkeys(f"{source}: {_explain(problem)}" for problem in problems[:50]))
+            raise InputError(printable("\n".join(lines[:5]))) from None
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain data that loads back to an equal record."""
+        return self.model_dump(mode="json", exclude_none=True)
+
+
+_COMPLAINTS = {
+    "model_type": "must be a mapping of keys to values",
+    "dict_type": "must be a mapping of names to values",
+    "tuple_type": "must be a list",
+    "too_short": "must have at least {min_length} entries",
+    "too_long": "has {actual_length} entries; the limit is {max_length}",
+    "greater_than_equal": "must be at least {ge}",
+    "greater_than": "must be more than {gt}",
+    "less_than_equal": "must be at most {le}",
+}
+
+
+def _explain(problem: ErrorDetails) -> str:
+    context = problem.get("ctx", {})
+    cause = context.get("error")
+    key = ".".join(str(part) for part in problem["loc"])
+    if isinstance(cause, KeyedError):
+        return f"{key}{'.' * bool(key)}{cause.key}: {cause}"
+    if problem["type"] == "missing":
+        return f"{key}: this key is required"
+    template = _COMPLAINTS.get(problem["type"])
+    complaint = cause or (template.format(**context) if template else problem["msg"].replace("Input should", "must"))
+    value = problem["input"]
+    shown = "empty" if value is None else repr(value) if isinstance(value, str) else reprlib.repr(value)
+    return f"{key or 'the content'} is {printable(shown, 80)}: {complaint}"

@@ -1,0 +1,21 @@
+"""Bounds far above real use. Input past them is refused before any work starts."""
+
+SUBSYSTEMS = 10_000
+TEAMS = 10_000
+TYPES = 200
+COMPONENTS = 100  # in one type
+STATES = 100
+SHOCKS = 100
+INSPECTION_STEPS = 10_000
+VALUES = 1_000_000  # in a load profile or an empirical distribution
+HORIZON_DAYS = 100_000 * 365
+MAGNITUDE = 1e18  # of any number
+NAME_LENGTH = 200
+EVENTS = 100_000_000  # expected in one replication
+REPLICATIONS = 100_000_000
+JOBS = 100_000  # in one sweep
+
+YAML_BYTES = 8 * 2**20
+DATA_BYTES = 128 * 2**20  # a demand file, or a stored configuration that holds one
+YAML_DEPTH = 32
+YAML_ALIASED_VALUES = 200_000
