@@ -1,0 +1,1 @@
+"""Model -> flat tables -> compiled kernel -> estimates with standard errors."""

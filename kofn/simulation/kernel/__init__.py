@@ -1,0 +1,1 @@
+"""The compiled three-phase simulation. Start reading at `replication.py`."""

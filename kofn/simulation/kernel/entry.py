@@ -1,0 +1,116 @@
+"""The one function that Python calls, and its cache on disk."""
+
+import logging
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+
+import numba
+import numpy as np
+from filelock import FileLock
+from numba.core import event
+
+from kofn.fingerprint import fingerprint
+from kofn.simulation import layout
+from kofn.simulation.kernel.replication import run
+from kofn.simulation.kernel.start import install, start
+from kofn.simulation.kernel.streams import replication_key
+from kofn.simulation.kernel.supply import load_in_step
+from kofn.simulation.kernel.world import PART, SHOCK_STATE, STATE, UNIT, World
+
+
+def _replicate(
+    settings: np.ndarray,
+    types: np.ndarray,
+    components: np.ndarray,
+    stages: np.ndarray,
+    shocks: np.ndarray,
+    numbers: np.ndarray,
+    loads: np.ndarray,
+    block_peaks: np.ndarray,
+    plans: np.ndarray,
+    seed: int,
+    first: int,
+    results: np.ndarray,
+    log: np.ndarray,
+    demands: np.ndarray,
+) -> int:
+    """Fill results[plan, replication], as much of `log` as fits, and the last replication's first `demands`."""
+    case, units, parts = settings[0], 0, 0
+    for plan in plans:
+        plan_units, plan_parts = 0, 0
+        for index in range(case.types):
+            plan_units += plan[index]
+            plan_parts += plan[index] * types[index].components
+        units, parts = max(units, plan_units), max(parts, plan_parts)
+    state = np.empty(1, STATE)
+    world = World(
+        case,
+        types,
+        components,
+        stages,
+        shocks,
+        numbers,
+        loads,
+        block_peaks,
+        state[0],
+        np.empty(units + 2, UNIT),
+        np.empty(parts, PART),
+        np.empty(len(shocks), SHOCK_STATE),
+        np.empty(4 * (2 * units + len(shocks) + 1), np.int64),
+        np.empty(units, np.uint32),
+        np.empty(units, np.uint32),
+        np.empty(units // 64 + 1, np.int64),
+        np.empty(results.shape[2]),
+        log,
+    )
+    world.state.logged, world.state.tracing = 0, len(log) > 0
+    for index in range(len(plans)):
+        install(world, plans[index])
+        for replication in range(results.shape[1]):
+            start(world, replication_key(seed, first + replication))
+            run(world)
+            for column in range(results.shape[2]):
+                results[index, replication, column] = world.tally[column]
+    for step in range(len(demands)):
+        demands[step] = load_in_step(world, step)
+    return state[0].logged  # through the array: a record alone would not keep it alive this long
+
+
+def _array(dtype: object, dimensions: int = 1, *, readonly: bool = True) -> numba.types.Array:
+    return numba.types.Array(numba.from_dtype(np.dtype(dtype)), dimensions, "C", readonly=readonly)  # type: ignore
+
+
+class _Announcement(event.Listener):
+    made = False
+
+    def on_start(self, _: event.Event) -> None:
+        if not self.made:
+            logging.getLogger("kofn").info("Compiling the simulator for this machine. This happens once.")
+        self.made = True
+
+    def on_end(self, _: event.Event) -> None:
+        pass
+
+
+@cache
+def compiled() -> Callable[..., int]:
+    """The kernel, from the cache or compiled by one process while the others wait."""
+    # numba watches only this file for changes. Its cache files bear the function's name, so the name covers the rest.
+    _replicate.__qualname__ = f"replicate_{fingerprint('simulation', 'model')}"
+    kernel = numba.njit(cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True)(_replicate)
+    tables = [layout.SETTINGS, layout.TYPE, layout.COMPONENT, layout.STAGE, layout.SHOCK_SOURCE, "f8", "i8", "i8"]
+    signature = (
+        *map(_array, tables),  # read-only, as they come from Ray's object store
+        _array("i8", 2),
+        numba.int64,
+        numba.int64,
+        _array("f8", 3, readonly=False),
+        _array(layout.EVENT, readonly=False),
+        _array("i8", readonly=False),
+    )
+    folder = Path(kernel.stats.cache_path)
+    with FileLock(folder / "compile.lock"), event.install_listener("numba:compile", _Announcement()):
+        kernel.compile(signature)
+    kernel.disable_compile()
+    return kernel

@@ -1,0 +1,21 @@
+"""Tabulated inverse distribution functions, which make every family equally cheap to sample.
+
+The knots crowd geometrically into both tails, down to a probability of 2^-45, so heavy tails keep their weight.
+"""
+
+from functools import lru_cache
+
+import numpy as np
+
+from kofn.model.distributions import Distribution
+from kofn.simulation.layout import CELL_BITS, KNOTS, OCTAVES
+
+_octave, _cell = np.divmod(np.arange(KNOTS), 1 << CELL_BITS)
+_TAIL = np.ldexp(1 + _cell / (1 << CELL_BITS), _octave - OCTAVES - 1)
+_LONGEST = 1e100  # days; keeps infinities out of the interpolation
+
+
+@lru_cache(maxsize=1024)
+def quantile_table(distribution: Distribution) -> np.ndarray:
+    """Days at each knot from the lower tail to the median, then from the upper tail to the median."""
+    return np.clip(np.concatenate(distribution.quantiles(_TAIL)), 0, _LONGEST)
