@@ -42,6 +42,10 @@ def _scalar(text: str) -> Any:
     return _WORDS.get(text.lower(), _WORDS_FOR_NUMBERS.get(text.lower(), text))
 
 
+def _line(event: Any) -> int:
+    return event.start_mark.line + 1
+
+
 class _Builder:
     def __init__(self, events: Iterator[Any], path: Path) -> None:
         self._events = events
@@ -55,7 +59,7 @@ class _Builder:
         return [value for value in values if value is not None]
 
     def _refuse(self, event: Any, complaint: str) -> Exception:
-        return refuse(self._path, complaint, event.start_mark.line + 1)
+        return refuse(self._path, complaint, _line(event))
 
     def _value(self, event: Any, depth: int) -> Any:
         if isinstance(event, yaml.AliasEvent):
@@ -99,7 +103,7 @@ class _Builder:
             key = event.value
             if key in lines:
                 raise self._refuse(event, f"duplicate key '{key}', first given on line {lines[key]}")
-            lines[key] = event.start_mark.line + 1
+            lines[key] = _line(event)
             value = self._value(next(self._events), depth + 1)
             if key != "<<" or event.style:
                 mapping[key] = value

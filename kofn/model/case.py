@@ -8,8 +8,8 @@ from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator, mo
 
 from kofn.model import limits
 from kofn.model.component import Component
-from kofn.model.demand import Demand, load_duration_curve
-from kofn.model.distributions import INSTANT, RandomDuration, RandomInterval
+from kofn.model.demand import Demand, VaryingDemand, load_duration_curve
+from kofn.model.distributions import INSTANT, Constant, RandomDuration, RandomInterval
 from kofn.model.durations import PositiveDuration, format_duration
 from kofn.model.fields import (
     Count,
@@ -146,6 +146,19 @@ class Case(Record):
     @cached_property
     def damaging_shocks(self) -> tuple[Shock, ...]:
         return tuple(shock for shock in self.shocks if shock.probability and shock.states)
+
+    @cached_property
+    def is_random(self) -> bool:
+        """Whether two replications can differ."""
+        parts = [part for kind in self.types.values() for part in kind.components.values()]
+        durations = [self.dispatch.preparation, self.dispatch.travel, *(shock.every for shock in self.damaging_shocks)]
+        chances = [self.inspection.detection, *(shock.probability for shock in self.damaging_shocks)]
+        for part in parts:
+            durations += [*part.sojourn, *(work.duration for work in (part.replace, part.repair) if work)]
+            chances += [chance for row in part.observed or () for chance in row]
+        if isinstance(self.demand, VaryingDemand) and self.demand.constant is None:
+            chances += self.demand.probabilities or ()
+        return any(0 < chance < 1 for chance in chances) or not all(isinstance(d, Constant) for d in durations)
 
     def capacity_needed(self, target: float) -> float:
         """The least capacity with which a fleet that never wears would reach availability `target`."""

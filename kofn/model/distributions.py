@@ -28,10 +28,14 @@ class Distribution(Record):
         """The days with probability `tail` below them, and those with `tail` above them."""
         raise NotImplementedError
 
-    @cached_property
     def standardised(self) -> tuple[float, "Distribution"]:
         """A factor and a distribution whose product is this one. Equal shapes then share one table."""
         return 1.0, self
+
+
+@lru_cache(maxsize=1024)
+def _standard(family: type[Distribution], **parameters: float) -> Distribution:
+    return family.model_construct(None, **parameters)
 
 
 class Constant(Distribution):
@@ -55,9 +59,8 @@ class Weibull(Distribution):
         power = 1 / self.shape
         return self.scale * (-np.log1p(-tail)) ** power, self.scale * (-np.log(tail)) ** power
 
-    @cached_property
     def standardised(self) -> tuple[float, Distribution]:
-        return self.scale, Weibull(scale=1, shape=self.shape)
+        return self.scale, _standard(Weibull, scale=1, shape=self.shape)
 
 
 class Exponential(Distribution):
@@ -68,9 +71,8 @@ class Exponential(Distribution):
     def mean_days(self) -> float:
         return self.mean
 
-    @cached_property
     def standardised(self) -> tuple[float, Distribution]:
-        return self.mean, Weibull(scale=1, shape=1)
+        return self.mean, _standard(Weibull, scale=1, shape=1)
 
 
 class _MeanAndSd(Distribution):
@@ -88,10 +90,9 @@ class _MeanAndSd(Distribution):
     def mean_days(self) -> float:
         return self.mean
 
-    @cached_property
     def standardised(self) -> tuple[float, Distribution]:
         spread = self.sd / self.mean
-        return self.mean, type(self)(dist=self.dist, mean=1, sd=spread) if spread > 1e-12 else Constant(value=1)
+        return self.mean, _standard(type(self), mean=1, sd=spread) if spread > 1e-12 else Constant(value=1)
 
 
 class Lognormal(_MeanAndSd):

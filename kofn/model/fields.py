@@ -7,7 +7,7 @@ import re
 import reprlib
 import unicodedata
 from collections.abc import Iterable, Mapping
-from typing import Annotated, Any, NoReturn, Self, TypeVar
+from typing import Annotated, Any, NoReturn, Self, TypeVar, cast
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 from pydantic_core import ErrorDetails
@@ -42,7 +42,7 @@ def number(value: Any) -> float:
         value = float(value)
     if isinstance(value, bool) or not isinstance(value, float | int | numbers.Real):
         raise ValueError("must be a plain number, such as 50000, 50_000, 5e4 or 0.95")
-    if not abs(value) <= limits.MAGNITUDE:  # NaN fails too
+    if not -limits.MAGNITUDE <= cast(float, value) <= limits.MAGNITUDE:  # NaN fails too
         raise ValueError(f"must be a finite number of at most {limits.MAGNITUDE:g}")
     return float(value)
 
@@ -124,14 +124,14 @@ class Record(BaseModel):
         return data
 
     @classmethod
-    def parse(cls, data: Any, source: str) -> Self:
-        """Validate `data`, which came from `source`, or raise an InputError that names both."""
+    def parse(cls, data: Any, source: str, at: str = "") -> Self:
+        """Validate `data`, found under the key `at` of `source`, or raise an InputError that says so."""
         try:
             return cls.model_validate(data)
         except ValidationError as error:
             # A list whose only entry is bad is also "too short", which would mislead.
             problems = [p for p in error.errors() if p["type"] != "too_short" or not p["input"]] or error.errors()
-            lines = list(dict.fromkeys(f"{source}: {_explain(problem)}" for problem in problems[:50]))
+            lines = list(dict.fromkeys(f"{source}: {_explain(problem, at)}" for problem in problems[:50]))
             raise InputError(printable("\n".join(lines[:5]))) from None
 
     def to_dict(self) -> dict[str, Any]:
@@ -151,10 +151,10 @@ _COMPLAINTS = {
 }
 
 
-def _explain(problem: ErrorDetails) -> str:
+def _explain(problem: ErrorDetails, at: str) -> str:
     context = problem.get("ctx", {})
     cause = context.get("error")
-    key = ".".join(str(part) for part in problem["loc"])
+    key = ".".join(str(part) for part in (at, *problem["loc"]) if part != "")
     if isinstance(cause, KeyedError):
         return f"{key}{'.' * bool(key)}{cause.key}: {cause}"
     if problem["type"] == "missing":

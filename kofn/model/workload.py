@@ -54,8 +54,9 @@ class Workload:
                 )
             )
 
-    def check_largest(self, source: str = "case") -> None:
-        """Check the most laborious strategy that a search could try."""
-        busiest = self._wear.index(max(self._wear))
-        counts = [self._case.max_subsystems * (index == busiest) for index in range(len(self._wear))]
-        self.check(counts, self._case.inspection.step, source)
+    def check_largest(self, most: Sequence[int], interval: float, source: str = "case") -> None:
+        """Check the most laborious strategy that a search with at most `most` of each type could try."""
+        counts = [0] * len(self._wear)
+        for kind in sorted(range(len(counts)), key=lambda kind: -self._wear[kind]):
+            counts[kind] = min(most[kind], self._case.max_subsystems - sum(counts))
+        self.check(counts, interval, source)

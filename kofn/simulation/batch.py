@@ -4,19 +4,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kofn.simulation.layout import EVENT, FIRST_NAME, Tables
+from kofn.simulation.layout import EVENT, Tables
 
 _NO_LOG = np.empty(0, EVENT)
 _NO_DEMANDS = np.empty(0, np.int64)
 
 
 class Batch(NamedTuple):
-    """Replications `first` to `first + replications - 1` of each of `plans`."""
+    """The same run of replications for each of `plans`."""
 
     plans: np.ndarray
     seed: int
     first: int
     replications: int
+    measures: int  # how many to return, from the first
 
 
 def load_kernel() -> None:
@@ -26,10 +27,9 @@ def load_kernel() -> None:
 
 
 def run_batch(tables: Tables, batch: Batch, log: np.ndarray = _NO_LOG, demands: np.ndarray = _NO_DEMANDS) -> np.ndarray:
-    """The measures, as [plan, replication, measure]. Events and demands are written into the arrays given."""
+    """The results, as [plan, replication, measure]. Events and demands are written into the arrays given."""
     from kofn.simulation.kernel.entry import compiled
 
-    names = (batch.plans.shape[1] - len(tables.types) - 2) // 3
-    results = np.empty((len(batch.plans), batch.replications, FIRST_NAME + names))
+    results = np.empty((len(batch.plans), batch.replications, batch.measures))
     compiled()(*tables, batch.plans, batch.seed, batch.first, results, log, demands)
     return results

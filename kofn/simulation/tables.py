@@ -54,7 +54,8 @@ class _Builder:
         self.quantum = 2.0 ** math.frexp(most)[1] / layout.MAX_QUANTA
 
     def build(self) -> layout.Tables:
-        types, components = [], []
+        types: list[tuple] = []
+        components: list[tuple] = []
         for kind, price in zip(self.case.types.values(), self.case.prices, strict=True):
             types.append((len(components), len(kind.components), price))
             components += [self._component(name, part, kind.capacity) for name, part in kind.components.items()]
@@ -83,7 +84,7 @@ class _Builder:
         return self.size - len(values)
 
     def _draw(self, distribution: Distribution, factor: float = 1.0) -> tuple:
-        scale, shape = distribution.standardised
+        scale, shape = distribution.standardised()
         scale *= factor * self.rate
         if isinstance(shape, Constant):
             return layout.CONSTANT, 0, 0, scale * shape.value

@@ -57,4 +57,4 @@ def next_subsystem(world: World) -> int:
     word = 0
     while not world.opportunities[word]:
         word += 1
-    return np.uint32(word * 64 + trailing_zeros(world.opportunities[word]))  # type: ignore[return-value]
+    return np.uint32(word * 64 + trailing_zeros(world.opportunities[word]))  # type: ignore[return-value, call-arg]

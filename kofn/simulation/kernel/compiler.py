@@ -9,7 +9,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 Record = Any  # one element of a structured array, with its fields as attributes
 
 # Without numba's runtime nothing is reference-counted, so small functions that pass arrays around cost nothing.
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_OPTIONS: Any = {"_nrt": False, "error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 
 def inlined(function: Function) -> Function:

@@ -61,7 +61,7 @@ def _replicate(
         np.empty(units, np.uint32),
         np.empty(units, np.uint32),
         np.empty(units // 64 + 1, np.int64),
-        np.empty(results.shape[2]),
+        np.empty(layout.FIRST_NAME + case.names),
         log,
     )
     world.state.logged, world.state.tracing = 0, len(log) > 0
@@ -98,7 +98,7 @@ def compiled() -> Callable[..., int]:
     """The kernel, from the cache or compiled by one process while the others wait."""
     # numba watches only this file for changes. Its cache files bear the function's name, so the name covers the rest.
     _replicate.__qualname__ = f"replicate_{fingerprint('simulation', 'model')}"
-    kernel = numba.njit(cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True)(_replicate)
+    kernel = numba.njit(cache=True, nogil=True, error_model="numpy")(_replicate)
     tables = [layout.SETTINGS, layout.TYPE, layout.COMPONENT, layout.STAGE, layout.SHOCK_SOURCE, "f8", "i8", "i8"]
     signature = (
         *map(_array, tables),  # read-only, as they come from Ray's object store
@@ -109,7 +109,7 @@ def compiled() -> Callable[..., int]:
         _array(layout.EVENT, readonly=False),
         _array("i8", readonly=False),
     )
-    folder = Path(kernel.stats.cache_path)
+    folder = Path(str(kernel.stats.cache_path))
     with FileLock(folder / "compile.lock"), event.install_listener("numba:compile", _Announcement()):
         kernel.compile(signature)
     kernel.disable_compile()

@@ -1,0 +1,13 @@
+# What a command runs when it is told nothing else. docs/commands.md describes every key.
+defaults:
+  - _self_
+  - case: wind_farm
+  - strategy: null
+  - search: adaptive
+  - executor: auto
+
+seed: 0
+replications: null  # behind the reported figures: 1,000, or a tenth of a small search budget
+precision: null     # replicate on until availability is known to plus or minus this
+trace: 0            # write the events of this many replications
+report: true

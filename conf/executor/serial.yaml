@@ -1,0 +1,2 @@
+# In this process, with the same results.
+name: serial

@@ -1,0 +1,12 @@
+# Tabu paths that race their neighbours and cross the availability boundary.
+name: adaptive
+budget: null         # replications in all: 200,000 unless seconds is given
+seconds: null        # a budget in time, start-up aside
+paths: 5
+iterations: null     # at most this many for each path
+replications: null   # of a neighbour's first screening: follows from the budget
+tabu_size: 7
+patience: 2          # iterations without improvement before a path starts elsewhere
+runners_up: 4        # at most this many are measured beside the winner
+bounds: {}           # shaped like a strategy: one value fixes a variable, [least, most] bounds it
+keep: []             # parts of strategy= that stay as they are, such as subsystems

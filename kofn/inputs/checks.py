@@ -1,0 +1,56 @@
+"""The last step of validation: a job as a whole."""
+
+from collections.abc import Mapping
+from functools import cache
+from typing import Any
+
+from kofn.errors import InputError, printable
+from kofn.inputs.loading import bundled, locate
+from kofn.inputs.yaml_file import read_yaml
+from kofn.model.fields import Record, unknown
+from kofn.model.job import JOBS, SEARCHES, EvaluateJob, ExecutorChoice, Job, OptimizeJob
+from kofn.model.workload import Workload
+from kofn.search.encoding import space_of
+from kofn.search.schedule import Budget
+
+DEFAULT_CHOICES = {"search": "adaptive", "executor": "auto"}
+
+
+@cache
+def _defaults(group: str, name: str) -> dict[str, Any]:
+    if name not in bundled(group):
+        raise InputError(printable(f"{group}: {unknown(group, name, bundled(group))}"))
+    return read_yaml(locate(group, name))
+
+
+def with_defaults(group: str, choice: Any) -> dict[str, Any]:
+    """A search or an executor from its name, or from a mapping of what differs from its defaults."""
+    given = dict(choice) if isinstance(choice, Mapping) else {"name": choice}
+    return _defaults(group, str(given.get("name", DEFAULT_CHOICES[group]))) | given
+
+
+def _parse_choice(group: str, choice: Any, source: str) -> Record:
+    document = with_defaults(group, choice)
+    return (SEARCHES[document["name"]] if group == "search" else ExecutorChoice).parse(document, source, at=group)
+
+
+def checked_job(command: str, document: Mapping[str, Any], sources: Mapping[str, str]) -> Job:
+    """From a document whose case and strategy are loaded. `sources` names where they, and the rest, came from."""
+    source, case_source = sources.get("", command), sources.get("case", "case")
+    kind = JOBS[command]
+    choices = {
+        group: document.get(group, name) for group, name in DEFAULT_CHOICES.items() if group in kind.model_fields
+    }
+    job = kind.parse({**document, **{g: _parse_choice(g, choice, source) for g, choice in choices.items()}}, source)
+    assert isinstance(job, EvaluateJob | OptimizeJob)
+    workload = Workload(job.case)
+    if job.strategy:
+        job.strategy.check_fits(job.case, sources.get("strategy", "strategy"))
+        workload.check(job.strategy.counts(job.case), job.strategy.inspect_every, case_source)
+    if isinstance(job, OptimizeJob):
+        space = space_of(job, case_source)
+        workload.check_largest(space.highs, space.intervals[0], case_source)
+        Budget.of(job)
+    if job.replications and job.trace > job.replications and not job.precision:
+        raise InputError(f"{source}: trace is {job.trace}: must be at most replications, which is {job.replications}")
+    return job

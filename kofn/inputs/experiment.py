@@ -1,0 +1,172 @@
+"""An experiment: one job or a sweep of them, from overrides and perhaps a file, all validated before any runs."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+from kofn.errors import InputError, printable
+from kofn.inputs.checks import DEFAULT_CHOICES, checked_job
+from kofn.inputs.groups import GROUPS, Groups
+from kofn.inputs.loading import Loads, anchor_demand_file, bundled, locate, parse_case, read_document
+from kofn.inputs.overrides import DELETE, Override, parse_overrides, parse_value, with_value
+from kofn.inputs.yaml_file import read_yaml
+from kofn.model import limits
+from kofn.model.case import Case
+from kofn.model.fields import unknown
+from kofn.model.job import JOBS, Job
+from kofn.model.strategy import Strategy
+
+_DEFAULT_CASE, _ITS_STRATEGY = "wind_farm", "opportunistic"
+
+
+@dataclass
+class Experiment:
+    jobs: list[Job]
+    out: Path | None = None
+    sweep: dict[str, Any] | None = None  # a document from which the whole sweep can be composed again
+    swept: list[dict[str, Any]] = field(default_factory=list)  # for each job, its value of each swept key
+
+
+def from_command(command: str, arguments: list[str], *, is_sweep: bool) -> Experiment:
+    overrides = parse_overrides(arguments, may_sweep=is_sweep)
+    return _Composer(command, overrides, command, {}, {}).experiment(is_sweep=is_sweep)
+
+
+def case_from_command(source: str, arguments: list[str]) -> Case:
+    """A case alone, with overrides of its own keys."""
+    document = {"case": read_document("case", locate("case", source))}
+    for key, override in sorted(parse_overrides(arguments, may_sweep=False).items()):
+        if not key.startswith("case."):
+            raise InputError(printable(f"{key}: only keys of the case apply here, such as case.horizon"))
+        document = with_value(document, key, override.values[0], key)
+    return parse_case(document["case"], source)
+
+
+def from_file(path: Path, arguments: list[str]) -> Experiment:
+    """A saved experiment, or a run's config.yaml."""
+    document = read_yaml(path, limits.DATA_BYTES)
+    command, sweep, stored = document.pop("command", None), document.pop("sweep", None), document.pop("inputs", {})
+    if not isinstance(command, str) or command not in JOBS:
+        complaint = (
+            unknown("command", command, JOBS) if command else f"this key is required. Allowed: {', '.join(JOBS)}"
+        )
+        raise InputError(printable(f"{path}: command: {complaint}"))
+    if not isinstance(sweep, dict | None):
+        raise InputError(printable(f"{path}: sweep: must map each key to a list of values"))
+    if not isinstance(stored, dict) or not all(isinstance(entry, dict) for entry in stored.values()):
+        raise InputError(printable(f"{path}: inputs: this key is kofn's own, and has been changed"))
+    overrides = {
+        key.lstrip("~+"): Override([DELETE if key.startswith("~") else value]) for key, value in document.items()
+    }
+    for key, values in (sweep or {}).items():
+        if isinstance(values, str):
+            values = parse_value(key, values, may_sweep=True).values
+        if not isinstance(values, list) or not values:
+            raise InputError(printable(f"{path}: sweep.{key} is {values!r}: must be a list, or a range as text", 300))
+        overrides[key] = Override(values, is_swept=True)
+    typed = parse_overrides(arguments, may_sweep=True)
+    if not stored:  # a stored sweep's paths are only names for its inputs
+        overrides = {key: _anchored(key, override, path.parent) for key, override in overrides.items()}
+    bases = dict.fromkeys(overrides.keys() - typed.keys(), path.parent)
+    composer = _Composer(
+        command, {k: v for k, v in overrides.items() if k not in typed} | typed, str(path), bases, stored
+    )
+    return composer.experiment(is_sweep=sweep is not None or any(override.is_swept for override in typed.values()))
+
+
+def _anchored(key: str, override: Override, base: Path) -> Override:
+    """With the path of a demand file no longer relative to `base`."""
+
+    def anchor(value: Any) -> Any:
+        if key == "case.demand.file":
+            return anchor_demand_file({"demand": {"file": value}}, base)["demand"]["file"]
+        if key == "case.demand":
+            return anchor_demand_file({"demand": value}, base)["demand"]
+        return anchor_demand_file(value, base) if key == "case" and isinstance(value, dict) else value
+
+    return override._replace(values=[anchor(value) for value in override.values])
+
+
+class _Composer:
+    def __init__(
+        self, command: str, overrides: dict[str, Override], source: str, bases: dict[str, Path], stored: dict[str, Any]
+    ) -> None:
+        self._command, self._overrides, self._source = command, overrides, source
+        self._bases = {group: bases.get(group, Path()) for group in GROUPS}
+        self._groups = Groups(stored)
+        self._loads: Loads = dict(stored.get("loads", {}))
+        self._parsed: dict[tuple, Any] = {}
+
+    def experiment(self, *, is_sweep: bool) -> Experiment:
+        out = self._overrides.pop("out", Override([None]))
+        if out.is_swept:
+            raise InputError("out: cannot be swept; each job gets a folder inside it")
+        path = None if out.values[0] in (None, DELETE) else Path(str(out.values[0])).expanduser()
+        if math.prod(len(override.values) for override in self._overrides.values()) > limits.JOBS:
+            raise InputError(f"{self._source}: the sweep has more jobs than the limit of {limits.JOBS:,}")
+        jobs, swept = [], []
+        for values in product(*(override.values for override in self._overrides.values())):
+            settings = dict(zip(self._overrides, values, strict=True))
+            swept.append({key: value for key, value in settings.items() if self._overrides[key].is_swept})
+            try:
+                jobs.append(self._job(settings))
+            except InputError as error:
+                where = " ".join(f"{key}={value}" for key, value in swept[-1].items())
+                raise InputError(f"{error}\n(in the job with {printable(where, 300)})") if where else error from None
+        return Experiment(jobs, path, self._sweep_document() if is_sweep else None, swept)
+
+    def _choices(self, settings: Mapping[str, Any]) -> dict[str, Any]:
+        applicable = {
+            group: name for group, name in DEFAULT_CHOICES.items() if group in JOBS[self._command].model_fields
+        }
+        choices = {"case": _DEFAULT_CASE, **applicable} | {g: settings[g] for g in GROUPS if g in settings}
+        if self._command == "evaluate" and "strategy" not in choices and choices["case"] in bundled("case"):
+            choices["strategy"] = _ITS_STRATEGY if choices["case"] == _DEFAULT_CASE else choices["case"]
+        return {group: None if choice is DELETE else choice for group, choice in choices.items()}
+
+    def _job(self, settings: dict[str, Any]) -> Job:
+        choices = self._choices(settings)
+        document = self._groups.compose(choices, self._bases)
+        for key in sorted(settings.keys() - GROUPS):  # a mapping before the keys inside it, however they were typed
+            document = with_value(document, key, settings[key], key)
+        if "strategy" not in document and self._command == "evaluate":
+            names = ", ".join(bundled("strategy"))
+            raise InputError(f"{self._source}: strategy: this key is required. Allowed: {names}, or a YAML file's path")
+        sources = {"": self._source}
+        for group in {"case", "strategy"} & document.keys():
+            changes = tuple((key, id(value)) for key, value in settings.items() if key.startswith(f"{group}."))
+            name = choices.get(group) if isinstance(choices.get(group), str) else f"{self._source}: {group}"
+            sources[group] = f"{name}{' (with overrides)' * bool(changes)}"
+            identity = group, id(choices.get(group)), changes
+            if identity not in self._parsed:
+                self._parsed[identity] = self._parse(group, document[group], sources[group])
+            document[group] = self._parsed[identity]
+        return checked_job(self._command, document, sources)
+
+    def _parse(self, group: str, document: dict[str, Any], source: str) -> Case | Strategy:
+        if group == "strategy":
+            return Strategy.parse(document, source)
+        # Most jobs of a sweep have the very same types, which are nearly all the work of validation.
+        types = document.get("types")
+        _, known = self._parsed.get(("types", id(types)), (None, None))
+        case = parse_case(document | {"types": known} if known else document, source, self._loads)
+        self._parsed["types", id(types)] = types, case.types
+        return case
+
+    def _sweep_document(self) -> dict[str, Any]:
+        defaults = {
+            key: value for key, value in self._groups.defaults.items() if key not in GROUPS and value is not None
+        }
+        document = {"format": 1, "command": self._command, **defaults}
+        sweep = {}
+        for key, (values, is_swept) in self._overrides.items():
+            if is_swept:
+                sweep[key] = values
+            elif values[0] is DELETE:
+                document[f"~{key}"] = None
+            else:
+                document[key] = values[0]
+        return document | {"sweep": sweep, "inputs": self._groups.documents | {"loads": self._loads}}

@@ -1,0 +1,62 @@
+"""The documents that `case=`, `strategy=`, `search=` and `executor=` choose: bundled, in a file, or written out."""
+
+from collections.abc import Mapping
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from kofn.errors import InputError, printable
+from kofn.inputs.checks import with_defaults
+from kofn.inputs.loading import CONF, anchor_demand_file, bundled, locate, read_document
+
+GROUPS = ("case", "strategy", "search", "executor")
+
+
+@cache
+def _hydra_document(choices: tuple[tuple[str, str], ...]) -> dict[str, Any]:
+    """conf/config.yaml, composed by Hydra with these bundled choices."""
+    from hydra import compose, initialize_config_dir
+    from hydra.core.global_hydra import GlobalHydra
+    from omegaconf import OmegaConf
+
+    shared = GlobalHydra.instance()
+    callers, shared.hydra = shared.hydra, None  # the caller may be a Hydra application too
+    try:
+        with initialize_config_dir(str(CONF), version_base=None):
+            config = compose("config", [f"{group}={name}" for group, name in choices])
+    finally:
+        GlobalHydra.instance().hydra = callers
+    document: Any = OmegaConf.to_container(config, resolve=False)
+    return document | {"case": anchor_demand_file(document["case"], CONF / "case")}
+
+
+class Groups:
+    """Reads each choice once, and keeps it so that a sweep can be repeated with no other file."""
+
+    def __init__(self, stored: Mapping[str, Any]) -> None:
+        self.documents: dict[str, dict[str, Any]] = {group: dict(stored.get(group, {})) for group in GROUPS}
+        self.defaults: dict[str, Any] = {}
+
+    def compose(self, choices: Mapping[str, Any], bases: Mapping[str, Path]) -> dict[str, Any]:
+        """The defaults with each of `choices` in its place. `bases` are the folders that their paths start from."""
+        named = {g: name for g, name in choices.items() if name in bundled(g) and name not in self.documents[g]}
+        if named or not self.defaults:
+            self.defaults = _hydra_document(tuple(named.items()))
+        document = {key: value for key, value in self.defaults.items() if key not in GROUPS}
+        for group, choice in choices.items():
+            if isinstance(choice, Mapping):
+                document[group] = self._complete(group, dict(choice))
+            elif isinstance(choice, str | int | float):
+                known, name = self.documents[group], str(choice)
+                if group in named:
+                    known[name] = self.defaults[group]
+                elif name not in known:
+                    known[name] = self._complete(group, read_document(group, locate(group, name, bases[group])))
+                document[group] = known[name]
+            elif choice is not None:
+                raise InputError(printable(f"{group} is {choice!r}: must be a name, a path or a mapping", 300))
+        return document
+
+    @staticmethod
+    def _complete(group: str, document: dict[str, Any]) -> dict[str, Any]:
+        return document if group in ("case", "strategy") else with_defaults(group, document)

@@ -1,0 +1,135 @@
+"""A job: one command with all that it needs. The defaults of searches and executors are in conf/."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, StrictBool, model_validator
+
+from kofn.model import limits
+from kofn.model.case import Case
+from kofn.model.durations import Interval
+from kofn.model.fields import Count, FrozenDict, KeyedError, Name, Named, Positive, Record, Share, Whole
+from kofn.model.strategy import Strategy
+
+Replications = Annotated[Count, Field(le=limits.REPLICATIONS)]
+
+
+def _as_range(value: Any) -> Any:
+    if not isinstance(value, list | tuple):
+        return value, value
+    if len(value) != 2:
+        raise ValueError("must be one value, or [least, most]")
+    return value
+
+
+def _as_list(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+Range = Annotated[tuple[Count, Count], BeforeValidator(_as_range)]
+
+
+class ThresholdBounds(Record):
+    preventive: Range | None = None
+    opportunistic: Range | None = None
+    restore_to: Range | None = None
+
+
+class Bounds(Record):
+    """Shaped like a strategy. One value fixes a variable, and [least, most] bounds it."""
+
+    subsystems: Named[Annotated[tuple[Whole, Whole], BeforeValidator(_as_range)]] = FrozenDict()
+    thresholds: Named[ThresholdBounds] = FrozenDict()
+    inspect_every: Annotated[tuple[Interval, Interval], BeforeValidator(_as_range)] | None = None
+    teams: Range | None = None
+
+
+class _Search(Record):
+    name: str
+    paths: Annotated[Count, Field(le=256)]
+    tabu_size: Annotated[Whole, Field(le=10_000)]
+    patience: Count
+    bounds: Bounds
+    keep: Annotated[tuple[Name, ...], BeforeValidator(_as_list)]
+
+
+class PaperSearch(_Search):
+    name: Literal["paper"]
+    iterations: Annotated[Count, Field(le=1_000_000)]
+    replications: Replications
+    max_step: Count
+    regenerate_after: Whole
+
+
+class AdaptiveSearch(_Search):
+    name: Literal["adaptive"]
+    budget: Annotated[Count, Field(ge=200, le=10 * limits.REPLICATIONS)] | None
+    seconds: Positive | None
+    iterations: Count | None
+    replications: Replications | None
+    runners_up: Annotated[Whole, Field(le=20)]
+    allowances: tuple[Whole, ...] | None = None
+    """What a search against the clock allowed each stage. With these it repeats exactly."""
+
+
+SEARCHES: dict[str, type[PaperSearch | AdaptiveSearch]] = {"paper": PaperSearch, "adaptive": AdaptiveSearch}
+
+
+class ExecutorChoice(Record):
+    name: Literal["auto", "ray", "serial"]
+    cpus: Annotated[Count, Field(le=4096)] | None = None
+    address: str | None = None
+
+    @model_validator(mode="after")
+    def _every_option_applies(self) -> Self:
+        if self.name == "serial" and (self.cpus or self.address):
+            raise KeyedError("cpus" if self.cpus else "address", "applies to Ray, not to executor=serial")
+        if self.cpus and self.address:
+            raise KeyedError("cpus", "caps an embedded Ray, and cannot be given with an address")
+        if self.address is not None and ("://" in self.address or self.address in ("", "local")):
+            raise KeyedError("address", f"'{self.address}' must be auto, or the HOST:PORT that `ray start` printed")
+        return self
+
+
+class Job(Record):
+    format: Literal[1] = 1
+    command: str
+    seed: Annotated[Whole, Field(lt=2**63)] = 0
+    replications: Replications | None = None
+    precision: Annotated[Positive, Field(lt=0.5)] | None = None
+    trace: Annotated[Whole, Field(le=10_000)] = 0
+    report: StrictBool = True
+    executor: ExecutorChoice
+    case: Case
+
+
+class EvaluateJob(Job):
+    command: Literal["evaluate"] = "evaluate"
+    strategy: Strategy
+    first_replication: Annotated[Whole, Field(lt=2**62)] = 0
+
+
+class OptimizeJob(Job):
+    command: Literal["optimize", "pareto"] = "optimize"
+    search: PaperSearch | AdaptiveSearch
+    strategy: Strategy | None = None
+    """A plan to start from, and to measure the saving against."""
+
+    @property
+    def goals(self) -> tuple[float, ...]:
+        """The availability targets to search for, the case's own first."""
+        return (self.case.availability_target,)
+
+
+class ParetoJob(OptimizeJob):
+    command: Literal["pareto"] = "pareto"
+    targets: tuple[Share, ...] | None = Field(None, min_length=1, max_length=100)
+
+    @property
+    def goals(self) -> tuple[float, ...]:
+        own = self.case.availability_target
+        around = [round(1 - max(1 - own, 1e-4) * factor, 9) for factor in (4, 2, 0.6, 0.4, 0.2, 0.1)]
+        others = set(self.targets or (target for target in around if target > 0)) - {own}
+        return own, *sorted(others, key=lambda target: (target < own, abs(target - own)))
+
+
+JOBS: dict[str, type[Job]] = {"evaluate": EvaluateJob, "optimize": OptimizeJob, "pareto": ParetoJob}

@@ -1,0 +1,139 @@
+"""From replications to estimates, each with its standard error."""
+
+import math
+from collections.abc import Iterable
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from kofn.model.durations import DAYS_A_YEAR
+from kofn.simulation import layout
+from kofn.simulation.simulator import Simulator
+
+PERCENTILES = (5, 50, 95)
+_Z = 1.959964
+
+
+class Interval(NamedTuple):
+    """A mean with its 95% confidence interval."""
+
+    mean: float
+    se: float
+    low: float
+    high: float
+
+
+@lru_cache(maxsize=256)
+def _student(count: int) -> float:
+    from scipy.special import stdtrit
+
+    return float(stdtrit(count - 1, 0.975))
+
+
+def _interval(mean: float, se: float, skew: float, count: int) -> Interval:
+    """Student's interval with Hall's correction for skew, without which rare outages make it too hopeful."""
+    bend = skew / (3 * math.sqrt(count))
+
+    def bound(t: float) -> float:
+        return mean - se * ((math.cbrt(1 + 3 * bend * (t - bend / 2)) - 1) / bend if abs(bend) > 1e-9 else t)
+
+    return Interval(mean, se, bound(_student(count)), bound(-_student(count)))
+
+
+def interval_of(values: np.ndarray) -> Interval:
+    count = len(values)
+    deviations = values - values[0]
+    shift = float(deviations.sum()) / count
+    mean = float(values[0]) + shift
+    if count < 2:
+        return Interval(mean, math.nan, math.nan, math.nan)
+    deviations -= shift
+    powers = deviations * deviations
+    squares = float(powers.sum())
+    powers *= deviations
+    skew = float(powers.sum()) * math.sqrt(count) / squares**1.5 if squares > 1e-200 else 0.0
+    return _interval(mean, math.sqrt(squares / (count - 1) / count), skew, count)
+
+
+def availability_interval(values: np.ndarray, *, is_random: bool) -> Interval:
+    mean, se, low, high = interval_of(values)
+    if is_random and mean in (0, 1):
+        # Nothing varied, which is not certainty: up to this share of replications could still differ.
+        unseen = -math.expm1(math.log(0.05) / len(values))
+        return Interval(mean, unseen / _Z, max(0.0, mean - unseen), min(1.0, mean + unseen))
+    return Interval(mean, se, max(low, 0.0), min(high, 1.0))
+
+
+def _percentiles(name: str, values: np.ndarray) -> dict[str, float]:
+    """Each error comes from the order statistics one standard deviation of rank to either side. Sorts `values`."""
+    values.sort()
+    last = len(values) - 1
+
+    def at(share: float) -> float:
+        rank, fraction = divmod(share * last, 1)
+        below = values.item(int(rank))
+        return below + fraction * (values.item(min(int(rank) + 1, last)) - below)
+
+    columns = {}
+    for percent in PERCENTILES:
+        share = percent / 100
+        spread = math.sqrt(share * (1 - share) / len(values))
+        low, high = max(share - spread, 0), min(share + spread, 1)
+        columns[f"{name}_p{percent}"] = at(share)
+        columns[f"{name}_p{percent}_se"] = (at(high) - at(low)) / (high - low) * spread if last else math.nan
+    return columns
+
+
+class _Moments:
+    """Means and errors of every measure, from blocks of rows. Sums are about the first row, for accuracy."""
+
+    def __init__(self, blocks: Iterable[np.ndarray], count: int) -> None:
+        self.kept = np.empty((2, count))  # availability and cost, for percentiles
+        sums: Any = 0.0
+        squares: Any = 0.0
+        product, done = 0.0, 0
+        for block in blocks:
+            if not done:
+                origin = block[0].copy()
+            self.kept[:, done : done + len(block)] = block[:, :2].T
+            done += len(block)
+            deviations = block - origin
+            sums = sums + deviations.sum(axis=0)
+            product += float((deviations[:, layout.LOST_LOAD_HOURS] * deviations[:, layout.OUTAGES]).sum())
+            deviations *= deviations
+            squares = squares + deviations.sum(axis=0)
+        pairs = count * (count - 1) or math.nan
+        self.means: list[float] = (origin + sums / count).tolist()
+        self.errors: list[float] = np.sqrt(np.maximum(squares - sums * sums / count, 0) / pairs).tolist()
+        self._covariance = (product - float(sums[layout.LOST_LOAD_HOURS] * sums[layout.OUTAGES]) / count) / pairs
+
+    def outage_hours(self) -> tuple[float, float]:
+        """The mean length of an outage, with the delta method's error."""
+        outages = self.means[layout.OUTAGES]
+        if not outages:
+            return math.nan, math.nan
+        ratio = self.means[layout.LOST_LOAD_HOURS] / outages
+        variance = self.errors[layout.LOST_LOAD_HOURS] ** 2 + (ratio * self.errors[layout.OUTAGES]) ** 2
+        return ratio, math.sqrt(abs(variance - 2 * ratio * self._covariance)) / outages
+
+
+def summarise(simulator: Simulator, counts: list[int], blocks: Iterable[np.ndarray], count: int) -> dict[str, Any]:
+    """The estimates of a summary, from `count` replications of a fleet of `counts`."""
+    case, moments = simulator.case, _Moments(blocks, count)
+    availability = availability_interval(moments.kept[layout.AVAILABILITY], is_random=case.is_random)
+    summary: dict[str, Any] = {}
+    for name, (mean, se, low, high) in [("availability", availability), ("cost", interval_of(moments.kept[1]))]:
+        summary |= {name: mean, f"{name}_se": se, f"{name}_low": low, f"{name}_high": high}
+    summary["initial_cost"] = float(sum(n * price for n, price in zip(counts, case.prices, strict=True)))
+    summary["feasible"] = availability.mean >= case.availability_target
+    summary["replications"] = count
+    summary["outage_seen"] = moments.means[layout.OUTAGES] > 0
+    for name, mean, se in zip(simulator.measures[2:], moments.means[2:], moments.errors[2:], strict=True):
+        summary[name], summary[f"{name}_se"] = mean, se
+    years = case.horizon / DAYS_A_YEAR
+    for name in ("maintenance_cost", "lost_load_hours", "unserved"):
+        summary[f"{name}_per_year"] = summary[name] / years
+        summary[f"{name}_per_year_se"] = summary[f"{name}_se"] / years
+    summary["outage_hours"], summary["outage_hours_se"] = moments.outage_hours()
+    return summary | _percentiles("availability", moments.kept[0]) | _percentiles("cost", moments.kept[1])
