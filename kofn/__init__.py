@@ -1,1 +1,55 @@
+"""The cheapest life-cycle plan that meets an availability target.
+
+The names in `__all__` are the public interface. The modules below this one may change in any release.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from kofn.api import evaluate, optimize, pareto, resume, run_experiment
+    from kofn.errors import InputError, RunError
+    from kofn.inputs.loading import load_case, load_strategy
+    from kofn.model.case import Case
+    from kofn.model.strategy import Strategy
+    from kofn.results.run import Run, load_run
+
 __version__ = "0.1.0"
+__all__ = [
+    "Case",
+    "InputError",
+    "Run",
+    "RunError",
+    "Strategy",
+    "evaluate",
+    "load_case",
+    "load_run",
+    "load_strategy",
+    "optimize",
+    "pareto",
+    "resume",
+    "run_experiment",
+]
+
+# Imported on first use: Ray's workers and the command line's first checks need none of this.
+_HOMES = {
+    "Case": "model.case",
+    "InputError": "errors",
+    "Run": "results.run",
+    "RunError": "errors",
+    "Strategy": "model.strategy",
+    "load_case": "inputs.loading",
+    "load_run": "results.run",
+    "load_strategy": "inputs.loading",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module 'kofn' has no attribute '{name}'")
+    value = globals()[name] = getattr(import_module(f"kofn.{_HOMES.get(name, 'api')}"), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -32,7 +32,7 @@ class _Groups:
 def _parser() -> Any:
     from hydra.core.override_parser.overrides_parser import OverridesParser
 
-    return OverridesParser.create(config_loader=_Groups())  # type: ignore[arg-type]
+    return OverridesParser.create()
 
 
 def _plain(value: Any) -> Any:
@@ -69,6 +69,7 @@ def parse_value(key: str, text: str, *, may_sweep: bool) -> Override:
         raise InputError(printable(f"{key}={text}: several values need -m, which sweeps over them"))
     if not parsed.is_discrete_sweep():
         raise InputError(printable(f"{key}={text}: a sweep needs a list or a range, such as 1,2,3 or range(1,4)"))
+    parsed.config_loader = _Groups()
     try:
         values = [_plain(value) for value in islice(parsed.sweep_iterator(), limits.JOBS + 1)]
     except (HydraException, ValueError, ArithmeticError) as error:
@@ -115,8 +116,9 @@ def with_value(node: Any, key: str, value: Any, whole_key: str) -> Any:
         entry = with_value(node[at], rest, value, whole_key) if rest else _merged(node[at], value)
         return [*node[:at], *([] if entry is DELETE else [entry]), *node[at + 1 :]]
     node = node if isinstance(node, Mapping) else {}
-    # A name may hold dots of its own.
-    head = max((name for name in node if f"{key}.".startswith(f"{name}.")), key=len, default=key.partition(".")[0])
+    # A name may hold dots of its own. Below `subsystems` there is only the name.
+    plain = key if whole_key.endswith(f".subsystems.{key}") else key.partition(".")[0]
+    head = max((name for name in node if f"{key}.".startswith(f"{name}.")), key=len, default=plain)
     rest = key[len(head) + 1 :]
     if rest.count(".") > limits.YAML_DEPTH:
         raise InputError(printable(f"{whole_key}: nesting is deeper than the limit of {limits.YAML_DEPTH} levels", 300))

@@ -17,6 +17,7 @@ from kofn.model import limits
 from kofn.model.fields import NUMBER
 
 _Loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+_TOO_DEEP = f"nesting is deeper than the limit of {limits.YAML_DEPTH} levels"
 _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
 _WORDS_FOR_NUMBERS = {".nan": math.nan, ".inf": math.inf, "-.inf": -math.inf}
 
@@ -27,6 +28,8 @@ def read_yaml(path: Path, limit: int = limits.YAML_BYTES) -> dict[str, Any]:
         documents = _Builder(yaml.parse(text, Loader=_Loader), path).documents()
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line if error.problem_mark else 0
+        if "nesting" in str(error.problem):  # the parser looks ahead, and may meet a limit of its own first
+            raise refuse(path, _TOO_DEEP, line + 1) from None
         tabs = "; indent with spaces, not tabs" * ("\t" in "".join(text.split("\n")[line : line + 1]))
         raise refuse(path, f"not valid YAML: {error.problem}{tabs}", line + 1) from None
     except yaml.YAMLError as error:
@@ -67,7 +70,7 @@ class _Builder:
         if event.tag:
             raise self._refuse(event, f"the tag {event.tag} is not allowed: a file holds plain data")
         if depth > limits.YAML_DEPTH:
-            raise self._refuse(event, f"nesting is deeper than the limit of {limits.YAML_DEPTH} levels")
+            raise self._refuse(event, _TOO_DEEP)
         before = self._values
         self._values += 1
         if isinstance(event, yaml.ScalarEvent):

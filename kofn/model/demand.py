@@ -11,8 +11,6 @@ from kofn.model import limits
 from kofn.model.durations import PositiveDuration
 from kofn.model.fields import KeyedError, NonNegative, Record, Share, check_sum_is_one, number
 
-TOLERANCE = 1e-9  # output this close below demand still meets it
-
 
 class VaryingDemand(Record):
     step: PositiveDuration

@@ -160,7 +160,11 @@ def _explain(problem: ErrorDetails, at: str) -> str:
     if problem["type"] == "missing":
         return f"{key}: this key is required"
     template = _COMPLAINTS.get(problem["type"])
-    complaint = cause or (template.format(**context) if template else problem["msg"].replace("Input should", "must"))
+    complaint = cause or (
+        template.format(**context).removesuffix(".0") if template else problem["msg"].replace("Input should", "must")
+    )
     value = problem["input"]
-    shown = "empty" if value is None else repr(value) if isinstance(value, str) else reprlib.repr(value)
+    shown = (
+        "empty" if value is None else repr(value) if isinstance(value, str) else reprlib.repr(value).removesuffix(".0")
+    )
     return f"{key or 'the content'} is {printable(shown, 80)}: {complaint}"

@@ -3,7 +3,7 @@
 import math
 from typing import Any, Literal, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from kofn.errors import InputError, printable
 from kofn.model.case import Case
@@ -35,7 +35,7 @@ class Strategy(Record):
     format: Literal[1] = 1
     subsystems: Named[Whole]
     """How many of each type. A type left out has none."""
-    thresholds: Named[Thresholds] = FrozenDict()
+    thresholds: Named[Thresholds] = Field(default_factory=FrozenDict)
     """For each component name. One left out is run to failure."""
     inspect_every: Interval = math.inf
     teams: Count = 1

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from kofn.model.demand import TOLERANCE
+from kofn.model import TOLERANCE
 from kofn.simulation.kernel.compiler import inlined
 from kofn.simulation.kernel.streams import branch, pick
 from kofn.simulation.kernel.world import World

@@ -1,0 +1,3 @@
+from kofn.cli.main import main
+
+raise SystemExit(main())

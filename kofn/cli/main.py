@@ -1,0 +1,111 @@
+"""`kofn VERB ...`, and the exit status of each way that it can end."""
+
+import argparse
+import os
+import signal
+import sys
+
+import kofn
+from kofn.errors import InputError, RunError
+
+DONE, FAILED, BAD_INPUT, MISSED_TARGET, INTERRUPTED = 0, 1, 2, 3, 130
+
+_COMMON = """\
+  case=NAME|FILE        the plant (default: wind_farm); any key inside it too: case.discount_rate=0.05
+  seed=0  out=FOLDER    out defaults to a new folder under runs/
+  replications=1000     behind the reported figures
+  precision=0.001       replicate on until availability is known to plus or minus this
+  trace=N               write the events of N replications
+  executor=auto|ray|serial  executor.cpus=N  executor.address=auto|HOST:PORT
+  report=false          skip report.html
+"""
+_SEARCHING = """\
+  search=adaptive|paper  search.budget=REPLICATIONS  search.seconds=SECONDS
+  strategy=NAME|FILE    start from this plan and measure the saving against it
+  search.keep=subsystems  search.bounds.teams=[1,2]   fix or bound variables
+"""
+_JOBS = {
+    "optimize": ("find the cheapest plan that meets the availability target", _SEARCHING),
+    "evaluate": (
+        "estimate the availability and the cost of one strategy",
+        "  strategy=NAME|FILE    the plan; any key inside it too: strategy.teams=2\n",
+    ),
+    "pareto": (
+        "find the cheapest plans over a range of targets",
+        f"  targets=[0.9,0.99]    besides the case's own\n{_SEARCHING}",
+    ),
+}
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="kofn",
+        description="The cheapest life-cycle plan that meets an availability target.",
+        epilog="Try: kofn optimize. For a verb's keys: kofn VERB --help.",
+    )
+    parser.add_argument("--version", action="version", version=f"kofn {kofn.__version__}")
+    verbs = parser.add_subparsers(dest="verb", metavar="VERB", required=True)
+
+    def add(name: str, purpose: str, path: str = "", overrides: str = "") -> argparse.ArgumentParser:
+        epilog = overrides and f"keys:\n{overrides}"
+        verb = verbs.add_parser(
+            name, help=purpose, description=purpose, epilog=epilog, formatter_class=argparse.RawTextHelpFormatter
+        )
+        if path:
+            verb.add_argument("path", metavar=path)
+        if overrides:
+            verb.add_argument("overrides", nargs="*", default=[], metavar="KEY=VALUE", help="Hydra overrides")
+        return verb
+
+    sweeping = "sweep over lists and ranges: strategy.teams=1,2,3 seed='range(10)'"
+    for name, (purpose, keys) in _JOBS.items():
+        add(name, purpose, overrides=keys + _COMMON).add_argument(
+            "-m", "--multirun", action="store_true", help=sweeping
+        )
+    add(
+        "run",
+        "run a saved experiment, or a run's config.yaml again",
+        "FILE",
+        "  any key of the file's command, lists too\n",
+    )
+    add("resume", "finish a run that was stopped", "DIR", "  executor=, executor.cpus=, executor.address=, report=\n")
+    add("report", "draw a run's report.html", "DIR")
+    add("new", "write a short case to start from", "FILE")
+    add("check", "validate a case and print what it implies", "FILE", "  any key of the case: case.horizon=10y\n")
+    add("list", "show the bundled cases and strategies")
+    add("schema", "print a JSON Schema for editors").add_argument(
+        "kind", nargs="?", default="case", choices=["case", "strategy"]
+    )
+    return parser
+
+
+def _arguments(argv: list[str] | None) -> argparse.Namespace:
+    parser = _parser()
+    arguments, rest = parser.parse_known_args(argv)  # overrides may stand on both sides of -m
+    if any(word.startswith("-") for word in rest) or (rest and "overrides" not in arguments):
+        parser.error(f"unrecognized arguments: {' '.join(map(ascii, rest))}")
+    if rest:
+        arguments.overrides += rest
+    return arguments
+
+
+def main(argv: list[str] | None = None) -> int:
+    arguments = _arguments(argv)
+    for stream in (sys.stdout, sys.stderr):
+        getattr(stream, "reconfigure", dict)(errors="backslashreplace")
+    # A scheduler's SIGTERM saves the work just as Ctrl-C does.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    signal.signal(signal.SIGTERM, lambda *_: signal.raise_signal(signal.SIGINT))
+    try:
+        from kofn.cli import terminal, verbs
+
+        with terminal.logs():
+            return verbs.dispatch(arguments)
+    except (InputError, RunError) as error:
+        print(f"kofn: {error}", file=sys.stderr)
+        return BAD_INPUT if isinstance(error, InputError) else FAILED
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains again as it exits
+        return FAILED

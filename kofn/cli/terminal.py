@@ -1,0 +1,76 @@
+"""Results on stdout; progress and logs on stderr. Nothing here is read as markup."""
+
+import contextlib
+import logging
+import sys
+import time
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Any
+
+from rich.console import Console
+from rich.padding import Padding
+from rich.table import Table
+from rich.text import Text
+
+from kofn.errors import printable
+
+if TYPE_CHECKING:
+    from kofn.jobs.context import Progress
+
+
+def _console(*, stderr: bool = False) -> Console:
+    is_piped = not (sys.stderr if stderr else sys.stdout).isatty()
+    return Console(stderr=stderr, markup=False, emoji=False, highlight=False, width=1000 if is_piped else None)
+
+
+def say(text: str = "", style: str = "") -> None:
+    _console().print(Text(printable(text), style), soft_wrap=True)
+
+
+def show_table(title: str, rows: Sequence[Sequence[str]], header: Sequence[str] = ()) -> None:
+    table = Table(box=None, show_header=bool(header), header_style="underline", pad_edge=False)
+    for name in header or [""] * len(rows[0]):
+        table.add_column(Text(printable(name)), overflow="fold")
+    for row in rows:
+        table.add_row(*(Text(printable(cell)) for cell in row))
+    console = _console()
+    with console.capture() as capture:
+        console.print(Text(f"\n{printable(title)}", "bold"), Padding(table, (0, 0, 0, 2), expand=False))
+    print("\n".join(line.rstrip() for line in capture.get().splitlines()), flush=True)
+
+
+class _Handler(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        print(printable(record.getMessage()), file=sys.stderr, flush=True)  # a live display redirects this
+
+
+@contextlib.contextmanager
+def logs() -> Iterator[None]:
+    logger, handler = logging.getLogger("kofn"), _Handler()
+    logger.addHandler(handler)
+    logger.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+
+
+@contextlib.contextmanager
+def live(progress: "Progress") -> Iterator[None]:
+    """A progress bar, or nothing when stderr is piped."""
+    if not sys.stderr.isatty():
+        yield
+        return
+    from rich.live import Live
+    from rich.progress_bar import ProgressBar
+
+    started = time.monotonic()
+
+    def frame() -> Any:
+        line = Table.grid(padding=(0, 1))
+        bar = ProgressBar(1.0, progress.share, width=20, pulse=not progress.share)
+        line.add_row(progress.activity, bar, f"{time.monotonic() - started:.0f} s", Text(progress.note, no_wrap=True))
+        return line
+
+    with Live(console=_console(stderr=True), get_renderable=frame, transient=True, redirect_stdout=False):
+        yield

@@ -1,0 +1,87 @@
+"""What each verb does. Heavy imports wait until the input has passed, so that a mistake is reported at once."""
+
+import argparse
+import json
+import logging
+import shlex
+from datetime import datetime
+from itertools import count
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from kofn.cli import cases, terminal
+from kofn.cli.main import DONE, MISSED_TARGET
+from kofn.errors import RunError
+from kofn.inputs.experiment import Experiment, from_command, from_file
+from kofn.inputs.schema import json_schema
+
+if TYPE_CHECKING:
+    from kofn.jobs.session import Session
+    from kofn.results.run import Run
+
+_MOST_JOBS = 40
+
+
+def dispatch(arguments: argparse.Namespace) -> int:
+    path = Path(getattr(arguments, "path", "")).expanduser()
+    match arguments.verb:
+        case "evaluate" | "optimize" | "pareto":
+            return _start(from_command(arguments.verb, arguments.overrides, is_sweep=arguments.multirun))
+        case "run":
+            return _start(from_file(path, arguments.overrides))
+        case "resume":
+            from kofn.jobs.session import Session
+
+            return _carry_out(Session.resume(path, arguments.overrides), path)
+        case "report":
+            from kofn.report.page import write_report
+            from kofn.results.run import load_run
+
+            terminal.say(str(path / write_report(load_run(path)).name))
+        case "new":
+            cases.new(path)
+        case "check":
+            cases.check(arguments.path, arguments.overrides)
+        case "list":
+            cases.show_bundled()
+        case "schema":
+            print(json.dumps(json_schema(arguments.kind), indent=2))
+    return DONE
+
+
+def _start(experiment: Experiment) -> int:
+    from kofn.jobs.session import Session
+
+    if experiment.out is None:
+        stem = f"{datetime.now():%Y-%m-%d_%H-%M-%S}_{experiment.jobs[0].command}"
+        candidates = (Path("runs", stem + f"_{number}" * (number > 1)) for number in count(1))
+        experiment.out = next(path for path in candidates if not path.exists())
+    return _carry_out(Session.start(experiment), experiment.out)
+
+
+def _carry_out(session: "Session", out: Path) -> int:
+    resume = f"kofn resume {shlex.quote(str(out))}"
+    try:
+        with terminal.live(session.progress):
+            run = session.run()
+    except (KeyboardInterrupt, RunError):
+        if (out / "run.json").exists():
+            kept = f" The best plan so far is in {out / 'best.yaml'}." * (out / "best.yaml").exists()
+            logging.getLogger("kofn").warning("Stopped.%s To finish the run: %s", kept, resume)
+        raise
+    _show(run)
+    report = session.write_report(run)
+    terminal.say(f"Results: {out}" + (f"\nReport: {out / report.name}" if report else ""))
+    if run.info["status"] != "finished":
+        raise RunError(f"some jobs failed. To try them again: {resume}")
+    is_met = run.summary["feasible"].all() if run.is_sweep else run.summary["feasible"]
+    return DONE if is_met or run.info["command"] == "evaluate" else MISSED_TARGET
+
+
+def _show(run: "Run") -> None:
+    from kofn.report import wording
+
+    terminal.say(f"{wording.title(run)}: {wording.verdict(run)}", "bold")
+    for section in wording.sections(run, _MOST_JOBS):
+        terminal.show_table(*section)
+    terminal.say("\n".join(["", wording.basis(run), *wording.notes(run)]))

@@ -1,0 +1,1 @@
+"""From a validated experiment to its results: what each command does, in order."""

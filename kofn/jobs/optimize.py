@@ -1,0 +1,173 @@
+"""`optimize` and `pareto`: search, then measure what was chosen on fresh replications."""
+
+import contextlib
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from kofn.errors import RunError
+from kofn.jobs import comparisons
+from kofn.jobs.context import Context
+from kofn.jobs.measure import Measurement
+from kofn.model.job import AdaptiveSearch, OptimizeJob, PaperSearch
+from kofn.results.outcome import Outcome, strategy_text
+from kofn.runtime.ledger import Ledger
+from kofn.runtime.paths import PathEngine
+from kofn.runtime.startup import together
+from kofn.search import paper, stages
+from kofn.search.encoding import problem_of, to_columns, to_strategy
+from kofn.search.path import Step
+from kofn.search.schedule import Budget, Schedule
+from kofn.search.scores import REPORTING, rank
+from kofn.search.space import Vector
+from kofn.simulation.simulator import simulator_for
+
+
+def expected_seconds(job: OptimizeJob) -> float:
+    """On one core."""
+    search, problem, simulator = job.search, problem_of(job), simulator_for(job.case)
+    if isinstance(search, PaperSearch):
+        searching = len(job.goals) * search.paths * search.iterations * search.replications * len(problem.space.lows)
+        replications = searching + Budget.of(job).reporting
+    elif search.seconds and not search.budget:
+        return search.seconds
+    else:
+        replications = int(Budget.of(job).total)
+    return replications * simulator.seconds(simulator.plans([problem.typical()], problem.space.intervals))
+
+
+class _Optimization:
+    def __init__(self, context: Context, job: OptimizeJob) -> None:
+        self.context, self.job, self.problem, self.budget = context, job, problem_of(job), Budget.of(job)
+        self.space, self.simulator = self.problem.space, simulator_for(job.case)
+        self.ledger = Ledger(
+            context.executor, self.simulator, self.space.intervals, job.seed, context.journal("scores")
+        )
+        self.engine = PathEngine(context.executor, self.ledger, self._show)
+        self._schedule: Schedule | None = None
+        self._best: tuple | None = None
+
+    def _show(self, step: Step) -> None:
+        search, progress = self.job.search, self.context.progress
+        if isinstance(search, PaperSearch):
+            progress.share = len(self.engine.steps) / (len(self.job.goals) * search.paths * (search.iterations + 1))
+        elif self._schedule:
+            progress.share = self._schedule.share_spent(self.ledger.simulated)
+        standing = rank(step.vector, step.score, self.job.case.availability_target, margin=2)
+        if step.score.replications > 1 and (self._best is None or standing < self._best):
+            self._best = standing
+            progress.note = f"best so far: cost {step.score.cost:,.0f}, availability {step.score.availability:.4f}"
+
+    def _new_schedule(self, search: AdaptiveSearch) -> Schedule:
+        journal = self.context.journal("allowances")
+        kept = [part["stage"].tolist() for part in journal.read()] if journal else []
+        typical = self.simulator.plans([self.problem.typical()], self.space.intervals)
+        return Schedule(
+            self.budget,
+            search.seconds,
+            pace=0.5 / self.simulator.seconds(typical),
+            given=list(search.allowances or (int(allowance) for allowance, _ in kept)),
+            elapsed=kept[-1][1] if kept else 0.0,
+            keep=lambda *stage: journal.append(stage=np.array(stage)) if journal else None,
+        )
+
+    async def search(self) -> list[list[Vector]]:
+        """For each target, the winner and then its rivals."""
+        self.context.progress.activity = "Searching"
+        search = self.job.search
+        if isinstance(search, PaperSearch):
+            return await paper.search(self.engine, self.problem, search)
+        self._schedule = self._new_schedule(search)
+        choices = await stages.search(self.engine, self.problem, search, self._schedule)
+        if search.seconds:
+            repeatable = search.model_copy(update={"allowances": tuple(self._schedule.allowances)})
+            self.job = self.job.model_copy(update={"search": repeatable})
+        return choices
+
+    def save(self) -> None:
+        self.ledger.save()
+        scores, target = self.ledger.scores(), self.job.case.availability_target
+        if self.context.folder and scores:
+            enough = min(9, max(score.replications for score in scores.values()))
+            known = [vector for vector, score in scores.items() if score.replications >= enough]
+            best = min(known, key=lambda vector: rank(vector, scores[vector], target, margin=2))
+            remark = "The best plan so far, from an unfinished search: it has not been measured on fresh replications."
+            self.context.folder.make()
+            self.context.folder.write_text(
+                "best.yaml", strategy_text(to_strategy(self.job.case, self.space, best), remark)
+            )
+
+    async def measure(self, choices: list[list[Vector]]) -> Outcome:
+        job, budget = self.job, self.budget
+        self.context.progress.activity = "Measuring on fresh replications"
+
+        def measurement(vector: Vector, name: str) -> Measurement:
+            return Measurement(self.context, job, to_strategy(job.case, self.space, vector), REPORTING, name)
+
+        winners = [measurement(v, f"winner{n}") for n, v in enumerate(dict.fromkeys(choice[0] for choice in choices))]
+        most = job.search.runners_up if isinstance(job.search, AdaptiveSearch) and budget.runner_up else 0
+        rivals = [measurement(vector, f"rival{number}") for number, vector in enumerate(choices[0][1 : 1 + most])]
+        await together(
+            [winner.refine(budget.reporting, job.precision) for winner in winners]
+            + [rival.reach(budget.runner_up) for rival in rivals]
+        )
+        outcome = winners[0].outcome()
+        spent = self.ledger.simulated + sum(each.sample.count for each in winners + rivals)
+        if job.strategy:
+            baseline = Measurement(self.context, job, job.strategy, REPORTING, "baseline")
+            await baseline.reach(winners[0].sample.count)
+            outcome.summary |= comparisons.saving(winners[0], baseline)
+            spent += baseline.sample.count
+        outcome.summary["simulated"] = spent
+        if job.command == "pareto":
+            comparisons.add_front(outcome, winners)
+        elif most:
+            comparisons.add_runners_up(outcome, winners[0], rivals)
+        return outcome
+
+    def _scored(self, vectors: list[Vector], scores: list[Any]) -> dict[str, Any]:
+        names = ("availability", "availability_se", "cost", "cost_se", "replications")
+        columns = {name: [getattr(score, name) for score in scores] for name in names}
+        columns["feasible"] = [score.availability >= self.job.case.availability_target for score in scores]
+        return columns | to_columns(self.job.case, self.space, vectors)
+
+    async def records(self) -> dict[str, pa.Table]:
+        """How the search went."""
+        scores, steps = self.ledger.scores(), sorted(self.engine.steps, key=lambda step: (step.path, step.iteration))
+        trace = {
+            n: [getattr(s, n) for s in steps]
+            for n in ("path", "iteration", "target", "region", "step_size", "regenerated")
+        }
+        for name in ("cost", "cost_se", "availability", "availability_se"):
+            trace[f"best_{name}"] = [getattr(step.best, name) for step in steps]
+        visits, types, regions = await self.engine.visits(), list(self.job.case.types), self.problem.regions.all
+        return {
+            "evaluations": pa.table(self._scored(list(scores), list(scores.values()))),
+            "trace": pa.table(trace | self._scored([step.vector for step in steps], [step.score for step in steps])),
+            "regions": pa.table(
+                {
+                    "region": list(range(len(regions))),
+                    "fewest_subsystems": [region.fewest for region in regions],
+                    "most_subsystems": [region.most for region in regions],
+                    "most_used_type": [types[region.leader] for region in regions],
+                    "visits": [visits.get(number, 0) for number in range(len(regions))],
+                }
+            ),
+        }
+
+
+async def optimize(context: Context, job: OptimizeJob) -> Outcome:
+    optimization = _Optimization(context, job)
+    try:
+        with optimization.engine:
+            choices = await optimization.search()
+            records = await optimization.records()
+        optimization.ledger.save()
+        outcome = await optimization.measure(choices)
+    except BaseException:
+        with contextlib.suppress(RunError):
+            optimization.save()
+        raise
+    outcome.tables |= {name: [table].copy for name, table in records.items()}
+    return outcome

@@ -1,0 +1,1 @@
+"""The run folder: atomic writing, checkpoints and reading."""

@@ -1,0 +1,174 @@
+"""A run's folder while it is being written."""
+
+import contextlib
+import json
+import platform
+import shutil
+import time
+from collections.abc import Iterable
+from datetime import UTC, datetime
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock, Timeout
+
+import kofn
+from kofn.errors import InputError, RunError, printable
+from kofn.fingerprint import fingerprint
+from kofn.results import files
+from kofn.results.journal import Journal
+
+CONFIG, INFO, CHECKPOINT, REPORT, _LOCK = "config.yaml", "run.json", "checkpoint", "report.html", ".kofn.lock"
+TABLES = ("summary", "replications", "evaluations", "trace", "regions", "runners_up", "front", "events", "timeline")
+_OURS = {CONFIG, INFO, CHECKPOINT, REPORT, "best.yaml", "plans", *(f"{name}.parquet" for name in TABLES)}
+
+
+@cache
+def _versions() -> dict[str, str]:
+    libraries = {name: version(name) for name in ("numpy", "numba", "scipy", "ray", "pyarrow")}
+    return {"kofn": kofn.__version__, "python": platform.python_version(), **libraries}
+
+
+def _now() -> str:
+    return datetime.now(UTC).isoformat(timespec="seconds")
+
+
+def new_info(command: str, seed: int | None, **more: Any) -> dict[str, Any]:
+    fixed = {"format": files.FORMAT, "command": command, "seed": seed, "status": "running"}
+    return fixed | more | {"versions": _versions(), "fingerprint": fingerprint(), "started": _now()}
+
+
+def read_info(path: Path) -> dict[str, Any]:
+    try:
+        info = json.loads((path / INFO).read_bytes())
+        found, _, _ = info["format"], info["status"], info["command"]
+    except (OSError, ValueError, KeyError, TypeError):
+        raise InputError(printable(f"{path}: not a run's folder: it has no readable {INFO}")) from None
+    files.check_format(found, path / INFO)
+    return info
+
+
+class RunFolder:
+    """config.yaml and run.json come first, and run.json says "finished" only when all the rest is there."""
+
+    def __init__(self, path: Path, info: dict[str, Any], *, durable: bool = True) -> None:
+        self.path, self.info, self._durable = path.absolute(), info, durable
+        self._lock: FileLock | None = None
+        self._made: list[Path] = []
+        self._opened_at = time.monotonic()
+
+    @classmethod
+    def create(cls, path: Path, config: str, info: dict[str, Any]) -> "RunFolder":
+        folder = cls(path, info)
+        try:
+            folder._refuse_if_taken()
+            folder._made = [ancestor for ancestor in (path, *path.parents) if not ancestor.exists()]
+            path.mkdir(parents=True, exist_ok=True)
+            folder._acquire()
+        except (OSError, ValueError) as error:
+            raise InputError(printable(f"out: cannot write to {path}: {getattr(error, 'strerror', error)}")) from None
+        try:
+            folder._refuse_if_taken()  # again, now that no other run can be starting here
+        except InputError:
+            folder.release()
+            raise
+        try:
+            folder.write_text(CONFIG, config)
+            folder.write_info()
+        except BaseException:
+            folder.discard()
+            raise
+        return folder
+
+    @classmethod
+    def reopen(cls, path: Path) -> "RunFolder":
+        folder = cls(path, read_info(path))
+        if folder.is_finished:
+            return folder
+        if folder.info.get("fingerprint") != fingerprint():
+            raise InputError(
+                printable(
+                    f"{path}: a different model or kernel wrote this run (kofn {folder.info['versions']['kofn']}, "
+                    f"fingerprint {folder.info.get('fingerprint')}; this one has {fingerprint()}). "
+                    f"Resume it with that kofn, or start again: kofn run {path / CONFIG}"
+                )
+            )
+        try:
+            folder._acquire()
+            for partial in path.glob(f"**/.*{files.PARTIAL}"):
+                partial.unlink()
+        except OSError as error:
+            raise InputError(printable(f"cannot write to {path}: {error.strerror}")) from None
+        folder.info = read_info(path)
+        return folder
+
+    def job(self, name: str, info: dict[str, Any]) -> "RunFolder":
+        """The folder of one job of this sweep. Its small files are not worth a wait for the disk each."""
+        return RunFolder(self.path / name, info, durable=False)
+
+    def _refuse_if_taken(self) -> None:
+        names = sorted(entry.name for entry in self.path.iterdir()) if self.path.is_dir() else []
+        if taken := [name for name in names if name in _OURS or name.startswith("job-")]:
+            complaint = f"out: {self.path} already holds a run ({taken[0]}), and is never overwritten"
+            raise InputError(printable(f"{complaint}. Choose another folder, or finish it with kofn resume"))
+
+    def _acquire(self) -> None:
+        lock = FileLock(self.path / _LOCK, thread_local=False)
+        try:
+            lock.acquire(blocking=False)
+        except Timeout:
+            raise InputError(printable(f"{self.path} is in use by another kofn")) from None
+        self._lock = lock
+
+    def release(self) -> None:
+        if self._lock:
+            if self.is_finished or not (self.path / INFO).exists():
+                with contextlib.suppress(OSError):
+                    (self.path / _LOCK).unlink()
+            self._lock.release()
+            self._lock = None
+
+    def discard(self) -> None:
+        """Undo `create`, for a run that could not start."""
+        for name in (INFO, CONFIG):
+            (self.path / name).unlink(missing_ok=True)
+        shutil.rmtree(self.path / CHECKPOINT, ignore_errors=True)
+        self.release()
+        with contextlib.suppress(OSError):
+            for made in self._made:
+                made.rmdir()
+
+    @property
+    def is_finished(self) -> bool:
+        return self.info["status"] == "finished"
+
+    def journal(self, name: str) -> Journal:
+        return Journal(self.path / CHECKPOINT, name)
+
+    def make(self, name: str = "") -> None:
+        try:
+            (self.path / name).mkdir(exist_ok=True)
+        except OSError as error:
+            raise files.cannot_write(self.path / name, error) from None
+
+    def write_text(self, name: str, text: str) -> None:
+        files.write_text(self.path / name, text, durable=self._durable)
+
+    def write_table(self, name: str, blocks: Iterable[Any]) -> None:
+        files.write_parquet(self.path / f"{name}.parquet", blocks, durable=self._durable)
+
+    def write_info(self) -> None:
+        self.write_text(INFO, json.dumps(self.info, indent=2) + "\n")
+
+    def finish(self, **more: Any) -> None:
+        seconds = round(time.monotonic() - self._opened_at, 3)
+        info, self.info = self.info, self.info | {"status": "finished", "finished": _now(), "seconds": seconds} | more
+        try:
+            self.write_info()
+        except RunError:
+            self.info = info
+            raise
+        if (self.path / CHECKPOINT).exists():
+            shutil.rmtree(self.path / CHECKPOINT, ignore_errors=True)

@@ -1,0 +1,74 @@
+"""What a job produced, on its way to a folder or to the caller."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+
+from kofn.inputs.yaml_file import to_yaml
+from kofn.model.job import Job, OptimizeJob
+from kofn.model.strategy import Strategy
+from kofn.results.config import config_text
+from kofn.results.folder import CONFIG, RunFolder
+from kofn.results.run import Run
+
+
+def rows_table(rows: list[dict[str, Any]]) -> pa.Table:
+    """A column for each key of any row."""
+    names = dict.fromkeys(name for row in rows for name in row)
+    return pa.table({name: [row.get(name) for row in rows] for name in names})
+
+
+def strategy_text(strategy: Strategy, remark: str = "") -> str:
+    return (f"# {remark}\n" if remark else "") + to_yaml(strategy.to_dict())
+
+
+@dataclass
+class Outcome:
+    job: Job
+    best: Strategy
+    summary: dict[str, Any]
+    tables: dict[str, Callable[[], Iterable[pa.Table]]]  # in blocks, and only when asked for
+    plans: list[Strategy] = field(default_factory=list)
+
+    def write(self, folder: RunFolder) -> None:
+        folder.make()
+        folder.write_text(CONFIG, config_text(self.job))
+        if isinstance(self.job, OptimizeJob):
+            folder.write_text("best.yaml", strategy_text(self.best))
+        for number, plan in enumerate(self.plans, 1):
+            folder.make("plans")
+            folder.write_text(f"plans/{number:03}.yaml", strategy_text(plan))
+        for name, blocks in self.tables.items():
+            folder.write_table(name, blocks())
+        folder.write_table("summary", [rows_table([self.summary])])
+
+
+class UnsavedRun(Run):
+    def __init__(self, outcome: Outcome, info: dict[str, Any]) -> None:
+        self.path, self.info, self._outcome = None, info, outcome
+        self.case, self.best, self.plans = outcome.job.case, outcome.best, outcome.plans
+
+    def _table(self, name: str) -> pd.DataFrame | None:
+        blocks = self._outcome.tables.get(name)
+        return pa.concat_tables(blocks()).to_pandas() if blocks else None
+
+    @cached_property
+    def summary(self) -> Any:
+        return pd.Series(self._outcome.summary, dtype=object)
+
+    @cached_property
+    def config(self) -> dict[str, Any]:
+        return self._outcome.job.to_dict()
+
+
+class UnsavedSweep(Run):
+    def __init__(self, summary: pa.Table, jobs: list[Run | None], config: dict[str, Any], info: dict[str, Any]) -> None:
+        self.path, self.info, self.config = None, info, config
+        self.summary, self.jobs, self.best, self.plans = summary.to_pandas(), jobs, None, []
+
+    def _table(self, name: str) -> None:
+        return None

@@ -1,0 +1,139 @@
+"""A private Ray: on loopback alone, behind a token, silent to the outside, and gone afterwards."""
+
+import contextlib
+import logging
+import os
+import secrets
+import signal
+import tempfile
+import threading
+from collections.abc import Iterator, Mapping
+from importlib import import_module
+from typing import Any
+
+import psutil
+
+_CLOSED_PORT = "http://127.0.0.1:9"
+_OBJECT_STORE_BYTES = 512 * 2**20  # Ray's default is a third of the memory; tables and results need little
+
+
+@contextlib.contextmanager
+def environment(values: Mapping[str, str | None]) -> Iterator[None]:
+    """Set these variables, and afterwards undo that and whatever Ray set for itself."""
+    before = dict(os.environ)
+    try:
+        for name, value in values.items():
+            os.environ.pop(name, None) if value is None else os.environ.update({name: value})
+        yield
+    finally:
+        for name in {*values, *(name for name in os.environ if name.startswith("RAY_"))}:
+            os.environ.update({name: before[name]}) if name in before else os.environ.pop(name, None)
+
+
+@contextlib.contextmanager
+def replaced(owner: Any, name: str, value: Any) -> Iterator[None]:
+    before = getattr(owner, name)
+    setattr(owner, name, value)
+    try:
+        yield
+    finally:
+        setattr(owner, name, before)
+
+
+@contextlib.contextmanager
+def signals_deferred() -> Iterator[None]:
+    """Ray leaves processes behind when interrupted while it starts or stops. It also takes SIGTERM for itself."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    received: list[int] = []
+    numbers = (signal.SIGINT, signal.SIGTERM)
+    handlers = [signal.signal(number, lambda number, _: received.append(number)) for number in numbers]
+    try:
+        yield
+    finally:
+        for number, handler in zip(numbers, handlers, strict=True):
+            signal.signal(number, handler)
+    if received:
+        signal.raise_signal(received[0])
+
+
+def reread_credentials() -> None:
+    """Ray reads its token and its mode once in a process."""
+    raylet = import_module("ray._raylet")
+    raylet.Config.initialize("")
+    raylet.AuthenticationTokenLoader.instance().reset_cache()
+
+
+def _private_environment(token: str) -> dict[str, str | None]:
+    proxies = {"http_proxy": _CLOSED_PORT, "https_proxy": _CLOSED_PORT, "no_proxy": "127.0.0.1,localhost"}
+    return {
+        "RAY_USAGE_STATS_ENABLED": "0",
+        "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",
+        "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",
+        "RAY_AUTH_MODE": "token",
+        "RAY_AUTH_TOKEN": token,
+        "RAY_AUTH_TOKEN_PATH": None,
+        "RAY_ADDRESS": None,
+        "RAY_worker_niceness": "0",  # by default the workers give way to any other busy process
+        # A second fence: a request to a cloud's metadata service ends at a closed port of this machine.
+        **proxies,
+        **{name.upper(): value for name, value in proxies.items()},
+    }
+
+
+def _stop(folder: str) -> None:
+    """Ray's own processes name its folder on their command lines; the workers descend from them."""
+    import ray
+
+    def is_ours(process: psutil.Process) -> bool:
+        with contextlib.suppress(psutil.Error):
+            return any(folder in argument for argument in process.cmdline())
+        return False
+
+    ours = [child for child in psutil.Process().children() if is_ours(child)]
+    for child in list(ours):
+        with contextlib.suppress(psutil.Error):
+            ours += child.children(recursive=True)
+    ray.shutdown()
+    for process in ours:
+        with contextlib.suppress(psutil.Error):
+            process.kill()
+
+
+@contextlib.contextmanager
+def embedded_ray(cpus: int | None) -> Iterator[None]:
+    with contextlib.ExitStack() as stack:
+        stack.enter_context(environment({}))
+        import ray
+        from ray._private import node, ray_constants, worker
+
+        stack.callback(reread_credentials)
+        stack.enter_context(environment(_private_environment(secrets.token_hex(32))))
+        # These two were read from the environment when Ray was imported.
+        stack.enter_context(replaced(ray_constants, "ENABLE_RAY_CLUSTER", False))
+        stack.enter_context(replaced(ray_constants, "RAY_ENABLE_UV_RUN_RUNTIME_ENV", False))
+        # Even when "off", the dashboard's process starts, and it is the one that asks for cloud metadata.
+        for service in ("start_api_server", "start_monitor", "start_log_monitor"):
+            stack.enter_context(replaced(node.Node, service, lambda *_, **__: None))
+        stack.enter_context(replaced(worker.logger, "disabled", True))
+        # Ray's sockets go here, and their paths must stay under about 100 bytes.
+        short = tempfile.gettempdir() if len(tempfile.gettempdir()) < 24 else "/tmp"
+        folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="kofn-", dir=short, ignore_cleanup_errors=True))
+        try:
+            with signals_deferred():
+                reread_credentials()
+                ray.init(
+                    address="local",
+                    num_cpus=cpus,
+                    num_gpus=0,
+                    include_dashboard=False,
+                    log_to_driver=False,
+                    logging_level=logging.ERROR,
+                    object_store_memory=_OBJECT_STORE_BYTES,
+                    _temp_dir=folder,
+                )
+            yield
+        finally:
+            with signals_deferred():
+                _stop(folder)

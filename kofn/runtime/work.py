@@ -1,0 +1,47 @@
+"""A batch being cut into pieces of a chosen duration and put together again."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from kofn.simulation.batch import Batch
+from kofn.simulation.simulator import Simulator
+
+
+class Piece(NamedTuple):
+    batch: Batch
+    plan: int  # where it lies in the whole
+    replication: int
+    seconds: float
+
+
+class Work:
+    def __init__(self, simulator: Simulator, batch: Batch) -> None:
+        self.simulator, self._batch = simulator, batch
+        self.results = np.empty((len(batch.plans), batch.replications, batch.measures))
+        self._seconds = simulator.seconds(batch.plans)
+        self._total = self.missing = len(batch.plans) * batch.replications
+        self._carved = 0
+
+    @property
+    def seconds_left(self) -> float:
+        """In what has not been carved off."""
+        return (self._total - self._carved) * self._seconds
+
+    def carve(self, seconds: float) -> Piece:
+        """The next whole plans, or the next replications of one plan, that take about `seconds`."""
+        batch = self._batch
+        plan, done = divmod(self._carved, batch.replications)
+        room = 1 + int(seconds / self._seconds)
+        plans = batch.plans[plan : plan + (1 if done else max(1, round(room / batch.replications)))]
+        count = batch.replications - done if room * 1.2 >= batch.replications - done else room
+        self._carved += len(plans) * count
+        piece = Batch(plans, batch.seed, batch.first + done, count, batch.measures)
+        return Piece(piece, plan, done, len(plans) * count * self._seconds)
+
+    def fill(self, piece: Piece, results: np.ndarray) -> int:
+        """Put a piece's results in place, and count them."""
+        plans, count, _ = results.shape
+        self.results[piece.plan : piece.plan + plans, piece.replication : piece.replication + count] = results
+        self.missing -= plans * count
+        return plans * count

@@ -1,0 +1,37 @@
+"""What is to be searched for, in plain data that travels to the paths."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from math import ceil
+from typing import NamedTuple
+
+from kofn.search.regions import Regions
+from kofn.search.space import Space, Vector
+
+ROOM = 1.3  # a first guess at the capacity to buy, for each unit that is needed
+
+
+class Goal(NamedTuple):
+    target: float  # of availability
+    capacity: float  # the least that could reach it
+
+
+@dataclass(frozen=True)
+class Problem:
+    space: Space
+    goals: tuple[Goal, ...]
+    seed: int
+    starts: list[Vector]  # the existing plan, if there is one
+    skips_small_fleets: bool
+
+    @cached_property
+    def regions(self) -> Regions:
+        least = min(goal.capacity for goal in self.goals) if self.skips_small_fleets else 0
+        return Regions(self.space, ceil(least / max(self.space.capacities)))
+
+    def typical(self) -> Vector:
+        """A vector that takes about as long to simulate as those that a search dwells on."""
+        space = self.space
+        each = ROOM * self.goals[0].capacity / sum(space.capacities)
+        counts = [int(each * (kind + 1) + 0.5) - int(each * kind + 0.5) for kind in range(space.types)]
+        return space.nearest([*counts, *((high + 1) // 2 for high in space.highs[space.types :])])
