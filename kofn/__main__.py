@@ -1,3 +1,3 @@
-from kofn.cli.main import main
+from kofn.cli.main import run
 
-raise SystemExit(main())
+raise SystemExit(run())

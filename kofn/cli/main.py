@@ -1,6 +1,7 @@
 """`kofn VERB ...`, and the exit status of each way that it can end."""
 
 import argparse
+import gc
 import os
 import signal
 import sys
@@ -87,6 +88,14 @@ def _arguments(argv: list[str] | None) -> argparse.Namespace:
     if rest:
         arguments.overrides += rest
     return arguments
+
+
+def run() -> int:
+    """The `kofn` command. Most of a short run is imports, a fifth of which would go to collecting garbage."""
+    gc.set_threshold(100_000)
+    status = main()
+    gc.freeze()
+    return status
 
 
 def main(argv: list[str] | None = None) -> int:

@@ -6,15 +6,15 @@ from pathlib import Path
 from typing import Any
 
 from kofn.errors import InputError, printable
-from kofn.inputs.checks import with_defaults
-from kofn.inputs.loading import CONF, anchor_demand_file, bundled, locate, read_document
+from kofn.inputs.checks import DEFAULT_CHOICES, with_defaults
+from kofn.inputs.loading import CONF, bundled, locate, read_document
 
 GROUPS = ("case", "strategy", "search", "executor")
 
 
 @cache
-def _hydra_document(choices: tuple[tuple[str, str], ...]) -> dict[str, Any]:
-    """conf/config.yaml, composed by Hydra with these bundled choices."""
+def _hydra_document(choices: tuple[tuple[str, str], ...]) -> Any:
+    """conf/config.yaml, composed by Hydra. Cases and strategies stay out: bundled ones are read as users' are."""
     from hydra import compose, initialize_config_dir
     from hydra.core.global_hydra import GlobalHydra
     from omegaconf import OmegaConf
@@ -23,11 +23,10 @@ def _hydra_document(choices: tuple[tuple[str, str], ...]) -> dict[str, Any]:
     callers, shared.hydra = shared.hydra, None  # the caller may be a Hydra application too
     try:
         with initialize_config_dir(str(CONF), version_base=None):
-            config = compose("config", [f"{group}={name}" for group, name in choices])
+            config = compose("config", [f"{group}={name}" for group, name in choices] + ["~case"])
     finally:
         GlobalHydra.instance().hydra = callers
-    document: Any = OmegaConf.to_container(config, resolve=False)
-    return document | {"case": anchor_demand_file(document["case"], CONF / "case")}
+    return OmegaConf.to_container(config, resolve=False)
 
 
 class Groups:
@@ -39,7 +38,11 @@ class Groups:
 
     def compose(self, choices: Mapping[str, Any], bases: Mapping[str, Path]) -> dict[str, Any]:
         """The defaults with each of `choices` in its place. `bases` are the folders that their paths start from."""
-        named = {g: name for g, name in choices.items() if name in bundled(g) and name not in self.documents[g]}
+        named = {
+            g: name
+            for g, name in choices.items()
+            if g in DEFAULT_CHOICES and name in bundled(g) and name not in self.documents[g]
+        }
         if named or not self.defaults:
             self.defaults = _hydra_document(tuple(named.items()))
         document = {key: value for key, value in self.defaults.items() if key not in GROUPS}
