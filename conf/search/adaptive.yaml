@@ -1,6 +1,6 @@
 # Tabu paths that race their neighbours and cross the availability boundary.
 name: adaptive
-budget: null         # replications in all: 200,000 unless seconds is given
+budget: null         # replications in all: 150,000 unless seconds is given
 seconds: null        # a budget in time, start-up aside
 paths: 5
 iterations: null     # at most this many for each path

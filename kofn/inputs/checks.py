@@ -9,7 +9,7 @@ from kofn.inputs.loading import bundled, locate
 from kofn.inputs.yaml_file import read_yaml
 from kofn.model.fields import Record, unknown
 from kofn.model.job import JOBS, SEARCHES, EvaluateJob, ExecutorChoice, Job, OptimizeJob
-from kofn.model.workload import Workload
+from kofn.model.workload import workload_of
 from kofn.search.encoding import space_of
 from kofn.search.schedule import Budget
 
@@ -43,7 +43,7 @@ def checked_job(command: str, document: Mapping[str, Any], sources: Mapping[str,
     }
     job = kind.parse({**document, **{g: _parse_choice(g, choice, source) for g, choice in choices.items()}}, source)
     assert isinstance(job, EvaluateJob | OptimizeJob)
-    workload = Workload(job.case)
+    workload = workload_of(job.case)
     if job.strategy:
         job.strategy.check_fits(job.case, sources.get("strategy", "strategy"))
         workload.check(job.strategy.counts(job.case), job.strategy.inspect_every, case_source)

@@ -14,9 +14,9 @@ from kofn.inputs.experiment import Experiment
 from kofn.jobs.context import Context, Progress
 from kofn.jobs.single import run_job
 from kofn.model.job import OptimizeJob
-from kofn.results.files import read_parquet
 from kofn.results.folder import RunFolder, new_info, read_info
 from kofn.results.outcome import UnsavedRun, rows_table
+from kofn.results.parquet import read_parquet
 from kofn.results.run import Run
 from kofn.runtime.executor import Executor
 from kofn.runtime.startup import together

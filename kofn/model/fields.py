@@ -6,7 +6,7 @@ import numbers
 import re
 import reprlib
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Annotated, Any, NoReturn, Self, TypeVar, cast
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
@@ -93,6 +93,7 @@ class FrozenDict(dict):
 
 
 T = TypeVar("T")
+R = TypeVar("R", bound="Record")
 NonNegative = Annotated[float, Field(ge=0), BeforeValidator(number)]
 Positive = Annotated[float, Field(gt=0), BeforeValidator(number)]
 Share = Annotated[float, Field(ge=0, le=1), BeforeValidator(_share)]
@@ -139,6 +140,22 @@ class Record(BaseModel):
         return self.model_dump(mode="json", exclude_none=True)
 
 
+def by_identity(function: Callable[[R], T]) -> Callable[[R], T]:
+    """Remember results for the last few records. Comparing two cases by value costs as much as a small evaluation."""
+    recent: dict[int, tuple[R, T]] = {}  # holding a record keeps its id taken
+
+    def remembering(record: R) -> T:
+        entry = recent.get(id(record))
+        if entry is None:
+            if len(recent) >= _REMEMBERED:
+                recent.clear()
+            entry = recent[id(record)] = record, function(record)
+        return entry[1]
+
+    return remembering
+
+
+_REMEMBERED = 64
 _COMPLAINTS = {
     "model_type": "must be a mapping of keys to values",
     "dict_type": "must be a mapping of names to values",

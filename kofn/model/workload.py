@@ -6,6 +6,7 @@ from kofn.errors import InputError, printable
 from kofn.model import limits
 from kofn.model.case import Case
 from kofn.model.demand import VaryingDemand
+from kofn.model.fields import by_identity
 
 SECONDS_AN_EVENT = 3e-8  # on a current laptop core; good for choosing batch sizes and an executor, and no more
 _LOOKS_AN_EVENT = 16  # looking at a subsystem or at a step of a profile is this much cheaper than an event
@@ -60,3 +61,6 @@ class Workload:
         for kind in sorted(range(len(counts)), key=lambda kind: -self._wear[kind]):
             counts[kind] = min(most[kind], self._case.max_subsystems - sum(counts))
         self.check(counts, interval, source)
+
+
+workload_of = by_identity(Workload)

@@ -7,8 +7,9 @@ import jinja2
 from kofn.report import plan_charts, search_charts, wording
 from kofn.report.chart import Chart
 from kofn.report.sweep_charts import sweep_charts
-from kofn.results.files import read_parquet, write_text
+from kofn.results.files import write_text
 from kofn.results.folder import CONFIG, REPORT
+from kofn.results.parquet import read_parquet
 from kofn.results.run import Run
 
 _MOST_JOBS = 200

@@ -19,6 +19,7 @@ from kofn.errors import InputError, RunError, printable
 from kofn.fingerprint import fingerprint
 from kofn.results import files
 from kofn.results.journal import Journal
+from kofn.results.parquet import Block, write_parquet
 
 CONFIG, INFO, CHECKPOINT, REPORT, _LOCK = "config.yaml", "run.json", "checkpoint", "report.html", ".kofn.lock"
 TABLES = ("summary", "replications", "evaluations", "trace", "regions", "runners_up", "front", "events", "timeline")
@@ -156,8 +157,8 @@ class RunFolder:
     def write_text(self, name: str, text: str) -> None:
         files.write_text(self.path / name, text, durable=self._durable)
 
-    def write_table(self, name: str, blocks: Iterable[Any]) -> None:
-        files.write_parquet(self.path / f"{name}.parquet", blocks, durable=self._durable)
+    def write_table(self, name: str, blocks: Iterable[Block]) -> None:
+        write_parquet(self.path / f"{name}.parquet", blocks, durable=self._durable)
 
     def write_info(self) -> None:
         self.write_text(INFO, json.dumps(self.info, indent=2) + "\n")

@@ -13,6 +13,7 @@ from kofn.model.job import Job, OptimizeJob
 from kofn.model.strategy import Strategy
 from kofn.results.config import config_text
 from kofn.results.folder import CONFIG, RunFolder
+from kofn.results.parquet import Block, as_table
 from kofn.results.run import Run
 
 
@@ -31,7 +32,7 @@ class Outcome:
     job: Job
     best: Strategy
     summary: dict[str, Any]
-    tables: dict[str, Callable[[], Iterable[pa.Table]]]  # in blocks, and only when asked for
+    tables: dict[str, Callable[[], Iterable[Block]]]  # in blocks, and only when asked for
     plans: list[Strategy] = field(default_factory=list)
 
     def write(self, folder: RunFolder) -> None:
@@ -44,7 +45,7 @@ class Outcome:
             folder.write_text(f"plans/{number:03}.yaml", strategy_text(plan))
         for name, blocks in self.tables.items():
             folder.write_table(name, blocks())
-        folder.write_table("summary", [rows_table([self.summary])])
+        folder.write_table("summary", [{name: [value] for name, value in self.summary.items()}])
 
 
 class UnsavedRun(Run):
@@ -54,7 +55,7 @@ class UnsavedRun(Run):
 
     def _table(self, name: str) -> pd.DataFrame | None:
         blocks = self._outcome.tables.get(name)
-        return pa.concat_tables(blocks()).to_pandas() if blocks else None
+        return pa.concat_tables(map(as_table, blocks())).to_pandas() if blocks else None
 
     @cached_property
     def summary(self) -> Any:

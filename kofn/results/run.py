@@ -14,8 +14,8 @@ from kofn.inputs.yaml_file import read_yaml
 from kofn.model import limits
 from kofn.model.case import Case
 from kofn.model.strategy import Strategy
-from kofn.results.files import read_parquet
 from kofn.results.folder import CONFIG, read_info
+from kofn.results.parquet import read_parquet
 
 
 class Run:

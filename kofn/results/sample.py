@@ -2,10 +2,8 @@
 
 from collections.abc import Iterator
 from itertools import chain
-from typing import Any
 
 import numpy as np
-import pyarrow as pa
 
 from kofn.results.journal import Journal
 
@@ -47,11 +45,11 @@ class Sample:
     def column(self, measure: int, count: int | None = None) -> np.ndarray:
         return np.concatenate([block[:, measure].copy() for block in self.blocks(count)])
 
-    def tables(self) -> Iterator[pa.Table]:
+    def tables(self) -> Iterator[dict[str, np.ndarray]]:
         first = self.first
         for block in self.blocks():
-            columns: dict[str, Any] = {"replication": np.arange(first, first + len(block))}
+            columns = {"replication": np.arange(first, first + len(block))}
             for name, values in zip(self.measures, block.T.copy(), strict=True):
                 columns[name] = values.astype(np.int64) if name.partition(".")[0] in _COUNTS else values
             first += len(block)
-            yield pa.table(columns)
+            yield columns

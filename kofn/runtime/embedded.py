@@ -17,17 +17,23 @@ _CLOSED_PORT = "http://127.0.0.1:9"
 _OBJECT_STORE_BYTES = 512 * 2**20  # Ray's default is a third of the memory; tables and results need little
 
 
+def _set(values: Mapping[str, str | None]) -> None:
+    for name, value in values.items():
+        if value is None:
+            os.environ.pop(name, None)
+        else:
+            os.environ[name] = value
+
+
 @contextlib.contextmanager
 def environment(values: Mapping[str, str | None]) -> Iterator[None]:
     """Set these variables, and afterwards undo that and whatever Ray set for itself."""
     before = dict(os.environ)
     try:
-        for name, value in values.items():
-            os.environ.pop(name, None) if value is None else os.environ.update({name: value})
+        _set(values)
         yield
     finally:
-        for name in {*values, *(name for name in os.environ if name.startswith("RAY_"))}:
-            os.environ.update({name: before[name]}) if name in before else os.environ.pop(name, None)
+        _set(dict.fromkeys(os.environ) | before)
 
 
 @contextlib.contextmanager

@@ -56,9 +56,9 @@ class SerialExecutor:
             if time.perf_counter() > self._turn_ends:
                 await asyncio.sleep(0)  # lets Ctrl-C in
                 self._turn_ends = time.perf_counter() + _SECONDS_A_TURN
-            piece, started = work.carve(_SECONDS_A_TURN), time.perf_counter()
+            piece, started = work.carve(_SECONDS_A_TURN), time.thread_time()
             self.simulated += work.fill(piece, run_batch(simulator.tables, piece.batch))
-            self._kernel_seconds += time.perf_counter() - started
+            self._kernel_seconds += time.thread_time() - started
         return work.results
 
     @contextmanager

@@ -24,13 +24,13 @@ def replicate(expected: str, pieces: list[tuple[int, Any]], *tables: Any) -> tup
 
     load_kernel()
     results: list[Any] = []
-    started = time.perf_counter()
+    started = time.thread_time()
     for number, batch in pieces:
         try:
             results.append(run_batch(tables[number], batch))
         except Exception as error:  # one job's failure must not take the others in this task with it
             results.append(RunError(f"a batch of replications failed: {error!r}"))
-    return results, time.perf_counter() - started, ray.get_runtime_context().get_node_id()
+    return results, time.thread_time() - started, ray.get_runtime_context().get_node_id()
 
 
 def actor_class(kind: type, expected: str) -> type:

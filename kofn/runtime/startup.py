@@ -25,13 +25,14 @@ def open_executor(choice: ExecutorChoice, seconds: float) -> Iterator[Executor]:
         yield SerialExecutor()
         return
     from kofn.runtime.cluster import joined_ray, prepare_nodes
-    from kofn.runtime.embedded import embedded_ray
+    from kofn.runtime.embedded import embedded_ray, environment
 
     with contextlib.ExitStack() as stack:
         if "ray" in sys.modules and sys.modules["ray"].is_initialized():
             _check_running_ray_fits(choice)
             prepare_nodes()
         elif choice.address:
+            stack.enter_context(environment({}))
             stack.enter_context(joined_ray(choice.address))
             prepare_nodes()
         else:

@@ -9,7 +9,7 @@ from kofn.errors import InputError
 from kofn.model.job import AdaptiveSearch, OptimizeJob
 
 DEFAULT_REPLICATIONS = 1000  # behind reported figures
-DEFAULT_BUDGET = 200_000  # and half as much again for each further target of a front
+DEFAULT_BUDGET = 150_000  # and half as much again for each further target of a front
 
 
 @dataclass(frozen=True)

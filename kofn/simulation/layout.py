@@ -29,7 +29,8 @@ def record(**fields: object) -> np.dtype:
 
 # Indices are unsigned, which spares the compiled code a test for negative ones. `*_at` indexes Tables.numbers.
 DRAW = record(family="u4", size="u4", values_at="u4", scale="f8")
-STAGE = record(output="i8", sojourn=DRAW, repair_costs_at="u4", observed_at="u4")  # one state of one component
+# One state of one component. `following` is the sojourn that most likely comes next.
+STAGE = record(output="i8", sojourn=DRAW, following=DRAW, repair_costs_at="u4", observed_at="u4")
 COMPONENT = record(
     name="u4", states="u4", initial_state="u4", first_stage="u4", replacement_cost="f8", replacement=DRAW, repair=DRAW
 )

@@ -5,12 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from kofn.model.case import Case
+from kofn.model.fields import by_identity
 from kofn.model.strategy import Strategy
-from kofn.model.workload import SECONDS_AN_EVENT, Workload
+from kofn.model.workload import SECONDS_AN_EVENT, workload_of
 from kofn.simulation.layout import MEASURES
 from kofn.simulation.tables import build_tables, ticks_a_day, to_ticks
-
-_KEPT = 32
 
 
 class Simulator:
@@ -19,7 +18,7 @@ class Simulator:
         self.tables = build_tables(case)
         self.ticks_a_day = ticks_a_day(case.horizon)
         self.measures = (*MEASURES, *(f"failures.{name}" for name in case.states))
-        self._workload = Workload(case)
+        self._workload = workload_of(case)
 
     def plan(self, strategy: Strategy) -> np.ndarray:
         """A batch's `plans` for one strategy."""
@@ -39,14 +38,4 @@ class Simulator:
         return SECONDS_AN_EVENT * self._workload.events(plan[: len(self.case.types)], plan[-2] / self.ticks_a_day)
 
 
-_recent: dict[int, Simulator] = {}
-
-
-def simulator_for(case: Case) -> Simulator:
-    """Kept by identity: comparing two cases costs as much as a small evaluation."""
-    simulator = _recent.get(id(case))
-    if simulator is None:
-        if len(_recent) >= _KEPT:
-            _recent.clear()
-        simulator = _recent[id(case)] = Simulator(case)  # it holds the case, so the id stays taken
-    return simulator
+simulator_for = by_identity(Simulator)

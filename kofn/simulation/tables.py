@@ -97,12 +97,14 @@ class _Builder:
     def _component(self, name: str, part: Component, capacity: float) -> tuple:
         scale, first_stage = self.case.scale, len(self.stages)
         observed = None if _is_identity(part.observed) else part.observed
-        for state, sojourn in enumerate(part.sojourn, 1):
+        sojourns = [self._draw(sojourn, scale.sojourn) for sojourn in part.sojourn]
+        for state, sojourn in enumerate(sojourns, 1):
             costs = [part.repair.cost_of(state, restored) for restored in range(1, state)] if part.repair else []
             self.stages.append(
                 (
                     round(capacity * part.efficiency[state - 1] / self.quantum),
-                    self._draw(sojourn, scale.sojourn),
+                    sojourn,
+                    sojourns[state % len(sojourns)],
                     self._store([cost * scale.work_cost * scale.repair_cost for cost in costs]),
                     self._store(_cumulative(observed[state - 1])) if observed else 0,
                 )

@@ -2,14 +2,14 @@
 
 import math
 
-from kofn.simulation.kernel.compiler import inlined
+from kofn.simulation.kernel.compiler import inlined, rarely
 from kofn.simulation.kernel.world import NOBODY, World
 
 
 @inlined
 def pay(world: World, account: int, amount: float) -> float:
     """Book `amount` at its present value, and return that."""
-    if world.case.discount:
+    if rarely(world.case.discount > 0):
         amount *= math.exp(-world.case.discount * world.state.now)
     world.tally[account] += amount
     return amount
@@ -18,7 +18,7 @@ def pay(world: World, account: int, amount: float) -> float:
 @inlined
 def log(world: World, event: int, unit: int, part: int, cost: float) -> None:
     state = world.state
-    if state.tracing:
+    if rarely(state.tracing):
         entry = world.log[state.logged]
         state.logged += 1
         state.tracing = state.logged < len(world.log)

@@ -3,7 +3,7 @@
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from kofn.simulation.kernel.compiler import inlined
+from kofn.simulation.kernel.compiler import inlined, rarely
 from kofn.simulation.kernel.world import NOBODY, WANTS_WORK, World
 
 FAILED_QUEUE, WORN_QUEUE = 0, 1  # circular lists, whose heads follow the subsystems in World.units
@@ -15,7 +15,7 @@ def open_call(world: World, index: int, queue: int) -> None:
     units, now = world.units, world.state.now
     after = np.uint32(world.state.units + queue)
     before = units[after].before
-    while units[before].called_at == now and before > index:
+    while rarely(units[before].called_at == now) and before > index:
         after, before = before, units[before].before
     unit = units[index]
     unit.called_at, unit.before, unit.after = now, before, after

@@ -12,6 +12,7 @@ from numba.core import event
 
 from kofn.fingerprint import fingerprint
 from kofn.simulation import layout
+from kofn.simulation.kernel.compiler import on_the_stack
 from kofn.simulation.kernel.replication import run
 from kofn.simulation.kernel.start import install, start
 from kofn.simulation.kernel.streams import replication_key
@@ -34,16 +35,15 @@ def _replicate(
     results: np.ndarray,
     log: np.ndarray,
     demands: np.ndarray,
-) -> int:
+) -> None:
     """Fill results[plan, replication], as much of `log` as fits, and the last replication's first `demands`."""
-    case, units, parts = settings[0], 0, 0
+    case, units, parts = on_the_stack(settings), 0, 0
     for plan in plans:
         plan_units, plan_parts = 0, 0
         for index in range(case.types):
             plan_units += plan[index]
             plan_parts += plan[index] * types[index].components
         units, parts = max(units, plan_units), max(parts, plan_parts)
-    state = np.empty(1, STATE)
     world = World(
         case,
         types,
@@ -53,7 +53,7 @@ def _replicate(
         numbers,
         loads,
         block_peaks,
-        state[0],
+        on_the_stack(np.zeros(1, STATE)),
         np.empty(units + 2, UNIT),
         np.empty(parts, PART),
         np.empty(len(shocks), SHOCK_STATE),
@@ -64,7 +64,7 @@ def _replicate(
         np.empty(layout.FIRST_NAME + case.names),
         log,
     )
-    world.state.logged, world.state.tracing = 0, len(log) > 0
+    world.state.tracing = len(log) > 0
     for index in range(len(plans)):
         install(world, plans[index])
         for replication in range(results.shape[1]):
@@ -74,7 +74,6 @@ def _replicate(
                 results[index, replication, column] = world.tally[column]
     for step in range(len(demands)):
         demands[step] = load_in_step(world, step)
-    return state[0].logged  # through the array: a record alone would not keep it alive this long
 
 
 def _array(dtype: object, dimensions: int = 1, *, readonly: bool = True) -> numba.types.Array:
@@ -94,7 +93,7 @@ class _Announcement(event.Listener):
 
 
 @cache
-def compiled() -> Callable[..., int]:
+def compiled() -> Callable[..., None]:
     """The kernel, from the cache or compiled by one process while the others wait."""
     # numba watches only this file for changes. Its cache files bear the function's name, so the name covers the rest.
     _replicate.__qualname__ = f"replicate_{fingerprint('simulation', 'model')}"

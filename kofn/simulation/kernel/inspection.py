@@ -2,7 +2,7 @@
 
 from kofn.simulation.kernel import calendar, calls
 from kofn.simulation.kernel.books import log, pay
-from kofn.simulation.kernel.compiler import Record, inlined
+from kofn.simulation.kernel.compiler import Record, inlined, rarely
 from kofn.simulation.kernel.streams import branch, pick, uniform
 from kofn.simulation.kernel.wear import wants
 from kofn.simulation.kernel.world import NOBODY, RUNNING, WANTS_CALL, World
@@ -33,7 +33,7 @@ def inspect(world: World, cost: float) -> None:
         unit = world.units[index]
         if unit.status != RUNNING:
             continue
-        wanted = unit.condition if world.case.exact_inspection else _observe(world, unit)
+        wanted = _observe(world, unit) if rarely(not world.case.exact_inspection) else unit.condition
         if wanted != unit.recorded:
             calls.record(world, index, wanted)
             if wanted & WANTS_CALL and unit.called_at == NOBODY:

@@ -1,5 +1,7 @@
 """Work on site: the end of an action (B2), beginning a repair (C1) and beginning to run (C2)."""
 
+import numpy as np
+
 from kofn.simulation.kernel import calendar, calls
 from kofn.simulation.kernel.books import log, pay
 from kofn.simulation.kernel.compiler import inlined
@@ -8,6 +10,7 @@ from kofn.simulation.kernel.wear import enter_state, next_due
 from kofn.simulation.kernel.world import HELD, NOBODY, RUNNING, World
 from kofn.simulation.layout import (
     ACCESS_COST,
+    MAX_QUANTA,
     OPENED,
     REPAIR_COST,
     REPAIRING,
@@ -72,13 +75,14 @@ def _begin_action(world: World, index: int) -> bool:
 @inlined
 def begin_running(world: World, index: int) -> None:
     unit, state = world.units[index], world.state
-    output = world.parts[unit.first_part].output
-    part_index = unit.first_part + 0
-    while part_index < unit.end_part:
+    output, part_index = MAX_QUANTA, unit.first_part
+    while True:
         part = world.parts[part_index]
         part.recorded = part.state
         output = min(output, part.output)
-        part_index += 1
+        if part.is_last:
+            break
+        part_index = np.uint32(part_index + 1)
     unit.status, unit.output = RUNNING, output
     unit.stopped_for += state.now - unit.stopped_at
     state.output += output

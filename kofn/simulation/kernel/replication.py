@@ -2,7 +2,7 @@
 
 from kofn.simulation import layout
 from kofn.simulation.kernel import calendar, inspection, repair, supply, teams, wear
-from kofn.simulation.kernel.compiler import inlined
+from kofn.simulation.kernel.compiler import inlined, rarely
 from kofn.simulation.kernel.world import World
 
 
@@ -16,7 +16,7 @@ def _run_due_events(world: World) -> None:
                 wear.end_of_state(world, slot)
             else:
                 repair.end_of_repair(world, slot)
-        elif slot < state.first_team_slot:
+        elif rarely(slot < state.first_team_slot):
             wear.shock(world, slot - state.units)
         elif slot < state.inspection_slot:
             teams.end_of_dispatch(world, slot)
@@ -33,11 +33,11 @@ def run(world: World) -> None:
     while True:
         if not state.arriving:  # phase A
             supplied = min(state.output, case.peak)
-            if supplied != state.supplied:
+            if rarely(supplied != state.supplied):
                 supply.settle(world)
                 state.supplied = supplied
             state.now = min(calendar.next_time(world), case.horizon)
-            if state.now == case.horizon:
+            if rarely(state.now == case.horizon):
                 break
         _run_due_events(world)  # phase B
         repair.work(world)  # phase C

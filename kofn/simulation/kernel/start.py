@@ -32,6 +32,7 @@ def install(world: World, plan: np.ndarray) -> None:
                 part.preventive, part.opportunistic = plan[thresholds], plan[thresholds + 1]
                 part.restore_to = plan[thresholds + 2]
                 part.stream = unit.stream | position << COMPONENT_SHIFT
+                part.is_last = position == kind.components - 1
                 parts += 1
             units += 1
     state.units, state.interval, state.teams = units, plan[-2], plan[-1]
@@ -48,7 +49,7 @@ def _start_subsystem(world: World, index: int) -> None:
     unit.called_at, unit.stopped_at, unit.stopped_for, unit.condition, unit.recorded = NOBODY, 0, 0, 0, 0
     for part_index in range(unit.first_part, unit.end_part):
         part = world.parts[part_index]
-        part.sojourns = branch(key, part.stream | SOJOURN)
+        part.sojourns, part.drawn_from = branch(key, part.stream | SOJOURN), NOBODY
         part.replacements = branch(key, part.stream | REPLACEMENT)
         part.repairs = branch(key, part.stream | REPAIR)
         enter_state(world, part, world.components[part.component].initial_state, 0)

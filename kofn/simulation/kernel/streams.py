@@ -5,7 +5,7 @@ A number depends only on the seed, the replication, the stream and its place in 
 
 import numpy as np
 
-from kofn.simulation.kernel.compiler import Record, inlined
+from kofn.simulation.kernel.compiler import Record, inlined, rarely
 from kofn.simulation.layout import CELL_BITS, CONSTANT, FAR, KNOTS, OCTAVES, TABULATED
 
 STRIDE = np.uint64(0x9E3779B97F4A7C15)
@@ -52,8 +52,8 @@ def pick(numbers: np.ndarray, first: int, count: int, bits: np.uint64) -> int:
 
 
 @inlined
-def duration(numbers: np.ndarray, draw: Record, position: np.uint64) -> int:
-    """Ticks drawn at a stream's `position`, which the caller then advances by STRIDE."""
+def standard(numbers: np.ndarray, draw: Record, position: np.uint64) -> float:
+    """The value at a stream's `position`, before it is scaled."""
     value = 1.0
     if draw.family == TABULATED:
         # One bit picks the tail. The rest, as a float, hold the cell in their exponent and leading digits.
@@ -65,6 +65,17 @@ def duration(numbers: np.ndarray, draw: Record, position: np.uint64) -> int:
         )
         fraction = (digits & ((1 << _FRACTION_BITS) - 1)) * 2.0**-_FRACTION_BITS
         value = numbers[knot] + fraction * (numbers[knot + np.uint64(1)] - numbers[knot])
-    elif draw.family != CONSTANT:
+    elif rarely(draw.family != CONSTANT):
         value = numbers[draw.values_at + int(uniform(mix(position)) * draw.size)]
+    return value
+
+
+@inlined
+def scaled(draw: Record, value: float) -> int:
     return int(min(value * draw.scale + 0.5, float(FAR)))
+
+
+@inlined
+def duration(numbers: np.ndarray, draw: Record, position: np.uint64) -> int:
+    """Ticks drawn at a stream's `position`, which the caller then advances by STRIDE."""
+    return scaled(draw, standard(numbers, draw, position))

@@ -2,7 +2,7 @@
 
 from kofn.simulation.kernel import calendar
 from kofn.simulation.kernel.books import log, pay
-from kofn.simulation.kernel.compiler import inlined
+from kofn.simulation.kernel.compiler import inlined, rarely
 from kofn.simulation.kernel.inspection import inspect
 from kofn.simulation.kernel.streams import STRIDE, duration
 from kofn.simulation.kernel.world import NOBODY, World
@@ -14,7 +14,7 @@ def arrive(world: World) -> None:
     world.state.travelling -= 1
     world.state.on_site += 1
     log(world, ARRIVED, NOBODY, NOBODY, 0.0)
-    if world.case.arrival_inspects:
+    if rarely(world.case.arrival_inspects):
         inspect(world, 0.0)
 
 

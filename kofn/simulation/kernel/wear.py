@@ -1,9 +1,11 @@
 """Damage: the end of a state (B1) and shocks."""
 
+import numpy as np
+
 from kofn.simulation.kernel import calendar, calls
 from kofn.simulation.kernel.books import log
-from kofn.simulation.kernel.compiler import Record, inlined
-from kofn.simulation.kernel.streams import COMPONENT_SHIFT, STRIDE, branch, duration, uniform
+from kofn.simulation.kernel.compiler import Record, inlined, rarely
+from kofn.simulation.kernel.streams import COMPONENT_SHIFT, STRIDE, branch, duration, scaled, standard, uniform
 from kofn.simulation.kernel.world import DOWN, NOBODY, RUNNING, WANTS_CALL, WANTS_WORK, World
 from kofn.simulation.layout import FAILED, FAILURES, FAR, FIRST_NAME, HIT, SHOCKED, WORE
 
@@ -19,21 +21,24 @@ def wants(part: Record, state: int) -> int:
 @inlined
 def enter_state(world: World, part: Record, state: int, age: int) -> None:
     """Put a component in a working state, with a fresh sojourn."""
-    stage = world.stages[part.first_stage + state - 1]
+    stage = world.stages[np.uint32(part.first_stage + state - 1)]
     part.state, part.output = state, stage.output
-    part.due = age + max(1, duration(world.numbers, stage.sojourn, part.sojourns))
+    if rarely(part.drawn_from != stage.sojourn.values_at):
+        part.drawn = standard(world.numbers, stage.sojourn, part.sojourns)
+    part.due = age + max(1, scaled(stage.sojourn, part.drawn))
     part.sojourns += STRIDE
+    # The next event hangs on this sojourn, so the one after it is drawn now, while the processor has time to spare.
+    part.drawn, part.drawn_from = standard(world.numbers, stage.following, part.sojourns), stage.following.values_at
 
 
 @inlined
 def next_due(world: World, unit: Record) -> int:
     """The subsystem's age at its next end of state. Points `next_part` at that component."""
-    first = unit.first_part
+    first = index = unit.first_part
     soonest = world.parts[first].due << _PART_BITS
-    index = first + 1
-    while index < unit.end_part:
+    while not world.parts[index].is_last:
+        index = np.uint32(index + 1)
         soonest = min(soonest, world.parts[index].due << _PART_BITS | (index - first))
-        index += 1
     unit.next_part = first + (soonest & ((1 << _PART_BITS) - 1))
     return soonest >> _PART_BITS
 
@@ -76,7 +81,7 @@ def end_of_state(world: World, index: int) -> None:
     while True:
         _damage(world, index, unit.next_part, 1)
         due = next_due(world, unit)
-        if due != age:
+        if not rarely(due == age):
             break
     _reschedule(world, index, due)
 

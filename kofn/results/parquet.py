@@ -1,0 +1,80 @@
+"""Parquet files that carry the format version."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from functools import lru_cache
+from itertools import chain
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from kofn.errors import InputError, printable
+from kofn.results.files import FORMAT, atomic, check_format
+
+Block: TypeAlias = pa.Table | Mapping[str, Any]  # or its columns
+_FORMAT_KEY = b"kofn.format"
+_SHORT = 1000  # rows
+_PLAIN = {"compression": "none", "write_statistics": False, "use_dictionary": False}
+
+
+def as_table(block: Block) -> pa.Table:
+    return block if isinstance(block, pa.Table) else pa.table(dict(block))
+
+
+def _write(sink: Any, tables: Iterator[pa.Table], **options: Any) -> None:
+    first = next(tables)
+    with pq.ParquetWriter(sink, first.schema.with_metadata({_FORMAT_KEY: str(FORMAT)}), **options) as writer:
+        for table in chain([first], tables):
+            writer.write_table(table)
+
+
+@lru_cache(maxsize=16)
+def _blank(names: tuple[str, ...], kinds: str, rows: int) -> tuple[bytes, list[int]]:
+    """A file of zeros, and where each column's values end in it."""
+    sink, types = pa.BufferOutputStream(), {"f": np.float64, "i": np.int64, "b": np.bool_}
+    zeros: dict[str, Any] = {name: np.zeros(rows, types[kind]) for name, kind in zip(names, kinds, strict=True)}
+    _write(sink, iter([pa.table(zeros)]), **_PLAIN)
+    file = sink.getvalue()
+    chunks = map(pq.read_metadata(pa.BufferReader(file)).row_group(0).column, range(len(names)))
+    return file.to_pybytes(), [chunk.data_page_offset + chunk.total_compressed_size for chunk in chunks]
+
+
+def _filled_blank(block: Block) -> bytearray | None:
+    """A short table of plain numbers, which is one page for each column, with the values at the page's end.
+
+    A sweep writes thousands of these, and pyarrow takes as long for one as the kernel does for 50 replications.
+    """
+    if isinstance(block, pa.Table):
+        return None
+    columns = [np.asarray(values) for values in block.values()]
+    if not 0 < len(columns[0]) <= _SHORT or not {column.dtype.str for column in columns} <= {"<f8", "<i8", "|b1"}:
+        return None
+    blank, ends = _blank(tuple(block), "".join([column.dtype.kind for column in columns]), len(columns[0]))
+    file = bytearray(blank)
+    for column, end in zip(columns, ends, strict=True):
+        values = (np.packbits(column, bitorder="little") if column.itemsize == 1 else column).tobytes()
+        file[end - len(values) : end] = values
+    return file
+
+
+def write_parquet(path: Path, blocks: Iterable[Block], *, durable: bool = True) -> None:
+    """One row group for each of `blocks`, so that a long table never has to be in memory."""
+    rest = iter(blocks)
+    head = [block for block in (next(rest), next(rest, None)) if block is not None]
+    with atomic(path, durable=durable) as file:
+        if len(head) == 1 and (whole := _filled_blank(head[0])):
+            file.write(whole)
+        else:
+            _write(file, map(as_table, chain(head, rest)), use_dictionary=False)
+
+
+def read_parquet(path: Path, columns: list[str] | None = None) -> pa.Table:
+    try:
+        with path.open("rb") as source:
+            file = pq.ParquetFile(source)
+            check_format(int((file.metadata.metadata or {}).get(_FORMAT_KEY, 0)), path)
+            return file.read(columns)
+    except (pa.ArrowException, OSError) as error:
+        raise InputError(printable(f"{path}: cannot be read: {error}")) from None

@@ -1,0 +1,43 @@
+import signal
+from typing import NamedTuple
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from kofn.cli.main import main
+from kofn.inputs.yaml_file import to_yaml
+from kofn.simulation.batch import load_kernel
+from tests.builders import small_plant
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+class Output(NamedTuple):
+    out: str
+    err: str
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _compiled_kernel():
+    load_kernel()
+
+
+@pytest.fixture
+def cli(tmp_path, monkeypatch, capsys):
+    """Runs the command line in this process, in a folder that holds plant.yaml."""
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "plant.yaml").write_text(to_yaml(small_plant()))
+    handlers = {number: signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM)}
+
+    def run(*arguments, status=0):
+        ended = main([str(argument) for argument in arguments])
+        output = Output(*capsys.readouterr())
+        assert ended == status, output
+        return output
+
+    yield run
+    for number, handler in handlers.items():
+        signal.signal(number, handler)

@@ -1,0 +1,53 @@
+"""The kernel's random numbers in plain Python, so that the reference simulator can meet the same luck."""
+
+import math
+from itertools import accumulate
+
+from kofn.model.distributions import Constant, Empirical
+from kofn.simulation.layout import CELL_BITS, FAR, KNOTS, OCTAVES
+from kofn.simulation.quantiles import quantile_table
+
+STRIDE, MASK = 0x9E3779B97F4A7C15, 2**64 - 1
+
+
+def splitmix(key, place):
+    x = (key + place * STRIDE) & MASK
+    x = (x ^ x >> 30) * 0xBF58476D1CE4E5B9 & MASK
+    x = (x ^ x >> 27) * 0x94D049BB133111EB & MASK
+    return x ^ x >> 31
+
+
+class Luck:
+    """A stream is (type, unit within the type, component, purpose)."""
+
+    def __init__(self, seed, replication, ticks_a_day):
+        self.key, self.ticks_a_day = splitmix(splitmix(STRIDE, seed), replication), ticks_a_day
+        self.places = {}
+
+    def bits(self, stream, place=None):
+        """At `place`, or else the stream's next."""
+        if place is None:
+            place = self.places[stream] = self.places.get(stream, -1) + 1
+        kind, unit, component, purpose = stream
+        return splitmix(splitmix(self.key, kind << 40 | unit << 16 | component << 8 | purpose), place)
+
+    def chance(self, stream, place):
+        return (self.bits(stream, place) >> 11) / 2**53
+
+    def index(self, chances, stream, place):
+        drawn = self.chance(stream, place) * math.fsum(chances)
+        return next(index for index, total in enumerate(accumulate(chances)) if total > drawn)
+
+    def ticks(self, distribution, stream):
+        bits, (scale, shape) = self.bits(stream), distribution.standardised()
+        if isinstance(shape, Constant):
+            value = shape.value
+        elif isinstance(shape, Empirical):
+            value = shape.values[(bits >> 11) * len(shape.values) >> 53]
+        else:
+            mantissa, exponent = math.frexp(max(bits >> 11, 2 ** (53 - OCTAVES)) / 2**54)
+            cell, fraction = divmod((2 * mantissa - 1) * 2**CELL_BITS, 1)
+            knot = (bits & 1) * KNOTS + ((exponent + OCTAVES) << CELL_BITS) + int(cell)
+            below, above = quantile_table(shape)[knot : knot + 2]
+            value = below + fraction * (above - below)
+        return int(min(value * (scale * self.ticks_a_day) + 0.5, FAR))

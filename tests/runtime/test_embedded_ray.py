@@ -1,0 +1,98 @@
+import ipaddress
+import os
+import re
+import shutil
+import signal
+import subprocess
+import sys
+
+import psutil
+import pytest
+
+import kofn
+from tests.builders import KOFN
+from tests.runtime.processes import LOOPBACK, Family, assert_same_results, start_kofn, wait_until
+
+
+def is_loopback(text):
+    address = ipaddress.ip_address(text)
+    return (getattr(address, "ipv4_mapped", None) or address).is_loopback
+
+
+@pytest.mark.parametrize(("search", "cpus"), [("paper", 1), ("paper", 2), ("adaptive", 2)])
+def test_ray_gives_the_serial_result_and_listens_on_loopback_alone(undisturbed, tmp_path, search, cpus):
+    arguments, expected = undisturbed[search]
+    with start_kofn(*arguments, "executor=ray", f"executor.cpus={cpus}", "out=run", cwd=tmp_path) as run:
+        wait_until(lambda: len(run.members("ray::PathActor")) == 5 and (tmp_path / "run/checkpoint").exists())
+        assert len(run.members("ray::RegionTable")) == 1
+        family = {process.pid for process in run.members()}
+        sockets = [connection for connection in psutil.net_connections() if connection.pid in family]
+        (store,) = [process for process in run.members() if process.name() == "gcs_server"]
+        environment = store.environ()
+        run.finish()
+    assert sum(socket.status == psutil.CONN_LISTEN for socket in sockets) >= 8
+    assert [
+        socket for socket in sockets if not all(is_loopback(end.ip) for end in (socket.laddr, socket.raddr) if end)
+    ] == []
+    assert (environment["RAY_AUTH_MODE"], len(environment["RAY_AUTH_TOKEN"])) == ("token", 64)
+    assert kofn.load_run(expected).trace.regenerated.any()
+    assert_same_results(expected, tmp_path / "run")
+
+
+def test_a_trace_of_its_connections_shows_no_other_address(tmp_path):
+    isolated = ["unshare", "--net", "sh", "-c", 'ip link set lo up && exec "$@"', "sh"]
+    if not all(map(shutil.which, ("unshare", "strace"))) or subprocess.run([*isolated, "true"]).returncode:
+        pytest.skip("needs strace and the right to make a network namespace")
+    tracing = ["strace", "-f", "--seccomp-bpf", "-e", "trace=connect,bind,sendto", "-o", "calls"]
+    with Family([*isolated, *tracing, *KOFN, "evaluate", "executor=ray", "report=false"], tmp_path) as run:
+        run.finish()
+    addresses = set(re.findall(r'(?:inet_addr\(|AF_INET6, )"([^"]+)"', (tmp_path / "calls").read_text()))
+    assert "127.0.0.1" in {address.removeprefix("::ffff:") for address in addresses}
+    assert [address for address in addresses if not is_loopback(address)] == []
+
+
+@pytest.mark.parametrize("moment", ["gcs_server", "raylet"])
+def test_ctrl_c_while_ray_starts_leaves_no_process(tmp_path, moment):
+    with start_kofn("optimize", "executor=ray", "out=run", cwd=tmp_path) as run:
+        wait_until(lambda: any(f"/{moment}" in " ".join(process.cmdline()[:1]) for process in run.members("/")))
+        os.killpg(run.head.pid, signal.SIGINT)
+        assert "Traceback" not in run.finish(130)
+
+
+CALLER = """
+import asyncio, os, signal, psutil, ray, kofn
+
+def availability(executor):
+    return kofn.evaluate("wind_farm", "preventive", 50, executor=executor).summary.availability
+
+async def in_a_notebook():
+    return availability("ray")
+
+before, handler, expected = dict(os.environ), signal.getsignal(signal.SIGTERM), availability("serial")
+init, hosts = ray.init, []
+ray.init = lambda **keys: hosts.append(init(**keys).address_info["node_ip_address"])
+assert availability("ray") == asyncio.run(in_a_notebook()) == expected
+assert hosts == ["127.0.0.1"] * 2
+assert dict(os.environ) == before and signal.getsignal(signal.SIGTERM) == handler
+assert not ray.is_initialized() and ray._private.ray_constants.ENABLE_RAY_CLUSTER
+"""
+OWN_RAY = """
+import ray, kofn
+ray.init(num_cpus=1, include_dashboard=False)
+run = kofn.evaluate("wind_farm", "preventive", 50, executor="ray")
+assert list(run.info["executor"]["replications_by_node"]) == [ray.get_runtime_context().get_node_id()]
+assert ray.get(ray.put(1)) == 1
+ray.shutdown(wait_for_processes=True)
+"""
+
+
+@pytest.mark.parametrize(
+    ("script", "environment"),
+    [(CALLER, {"RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "1", "RAY_ADDRESS": "127.0.0.1:9"}), (OWN_RAY, LOOPBACK)],
+    ids=["a caller that imported Ray first", "a caller with a Ray of its own"],
+)
+def test_the_callers_process_is_left_as_it_was(tmp_path, script, environment):
+    with Family([sys.executable, "-c", script], tmp_path, environment) as caller:
+        _, errors = caller.head.communicate(timeout=150)
+        assert caller.head.returncode == 0, errors
+        wait_until(lambda: not caller.members(), 20)
