@@ -69,8 +69,10 @@ def _carry_out(session: "Session", out: Path) -> int:
             kept = f" The best plan so far is in {out / 'best.yaml'}." * (out / "best.yaml").exists()
             logging.getLogger("kofn").warning("Stopped.%s To finish the run: %s", kept, resume)
         raise
-    _show(run)
-    report = session.write_report(run)
+    try:
+        _show(run)
+    finally:  # also when the reader of a pipe has seen enough
+        report = session.write_report(run)
     terminal.say(f"Results: {out}" + (f"\nReport: {out / report.name}" if report else ""))
     if run.info["status"] != "finished":
         raise RunError(f"some jobs failed. To try them again: {resume}")

@@ -66,6 +66,7 @@ def from_file(path: Path, arguments: list[str]) -> Experiment:
             values = parse_value(key, values, may_sweep=True).values
         if not isinstance(values, list) or not values:
             raise InputError(printable(f"{path}: sweep.{key} is {values!r}: must be a list, or a range as text", 300))
+        overrides.pop(key, None)  # the order of the swept keys is the order of the jobs
         overrides[key] = Override(values, is_swept=True)
     typed = parse_overrides(arguments, may_sweep=True)
     if not stored:  # a stored sweep's paths are only names for its inputs

@@ -80,7 +80,7 @@ def drawing(chart: Chart, x: str, y: str, *, names: list[str] | None = None) -> 
         axes = figure.add_axes((left, 0.52 / height, 0.95 - left, 1 - 0.62 / height))
         for axis, label in [(axes.xaxis, x), (axes.yaxis, y)]:
             axis.set_label_text(label)
-            axis.set_major_locator(MaxNLocator(3 if names else 4, steps=[1, 2, 5, 10]))
+            axis.set_major_locator(MaxNLocator(4 if axis is axes.xaxis else 5, steps=[1, 2, 2.5, 5, 10], min_n_ticks=3))
             axis.set_major_formatter(Ticks(percent=label.startswith("Availability")))
         if names:
             axes.set_yticks(range(len(names)), [shortened(name) for name in names])

@@ -6,9 +6,9 @@ from kofn.model.durations import DAYS_A_YEAR
 
 
 def _decimals(value: float, error: float) -> int:
-    """Two digits of the error; or, where there is none, enough for six of the value."""
+    """One digit of the error, or two if it starts with 1 or 2; or, where there is none, enough for six of the value."""
     if error > abs(value) * 1e-12:
-        return 1 - math.floor(math.log10(error))
+        return -math.floor(math.log10(error / 3))
     if not math.isfinite(value) or float(value).is_integer():
         return 0
     exact = max(0, 5 - math.floor(math.log10(abs(value))))

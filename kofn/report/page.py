@@ -23,12 +23,14 @@ def _charts(run: Run, folder: Path) -> list[Chart]:
     assert case
     target = case.availability_target
     charts = [search_charts.front(run.front, target)] if run.front is not None else []
-    charts.append(plan_charts.cost_by_part(run.summary))
+    if run.summary["cost"] > run.summary["initial_cost"]:
+        charts.append(plan_charts.cost_by_part(run.summary))
     if run.timeline is not None:
         charts.append(plan_charts.one_life(run.timeline, case.horizon))
     for name, line in [("cost", None), ("availability", target)]:
         values = read_parquet(folder / "replications.parquet", [name])[name].to_numpy()
-        charts.append(plan_charts.spread(values, name, line))
+        if values.max() - values.min() > 1e-9 * values.max():
+            charts.append(plan_charts.spread(values, name, line))
     if run.summary["failures"] >= 1 and len(case.states) > 1:
         charts.append(plan_charts.failures_by_component(case, run.summary))
     if run.trace is not None and len(run.trace):

@@ -38,8 +38,6 @@ def failures_by_component(case: Case, summary: Any) -> Chart:
 def spread(values: np.ndarray, name: str, target: float | None = None) -> Chart:
     chart = Chart(f"The spread of {name}", "Each replication is one life of the plant, with its own luck.")
     low, high = float(values.min()), float(values.max())
-    if high - low <= 1e-9 * abs(high):
-        low, high = low - 0.01 * (abs(low) or 1), high + 0.01 * abs(high)
     counts, edges = np.histogram(values, 30, (low, high))
     with drawing(chart, COST_AXIS if name == "cost" else AVAILABILITY_AXIS, "Replications (%)") as axes:
         axes.stairs(100 * counts / len(values), edges, fill=True, color=COLOURS[5])
@@ -60,7 +58,7 @@ def one_life(timeline: pd.DataFrame, horizon: float) -> Chart:
         time, output, demand = shown["day"].to_numpy() / size, shown["output"].to_numpy(), shown["demand"].to_numpy()
         axes.step(time, output, where="post", linewidth=1, zorder=3, **chart.series("output"))
         varies = demand.min() < demand.max()
-        style = chart.series("demand") | ({"linestyle": "solid", "linewidth": 0.6, "alpha": 0.7} if varies else {})
+        style = chart.series("demand") | ({"linestyle": "solid", "linewidth": 0.5, "alpha": 0.45} if varies else {})
         axes.step(time, demand, where="post", **style)
         for event, label, marker, symbol, colour, height in [
             ("failure", "failure", "x", "✕", COLOURS[6], 0.1),

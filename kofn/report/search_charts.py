@@ -9,9 +9,15 @@ from kofn.report.plan_charts import AVAILABILITY_AXIS, COST_AXIS
 
 def convergence(trace: pd.DataFrame, target: float, measure: str) -> Chart:
     caption = "Each path's best since it last started afresh, by the search's own few replications."
+    caption += " The axis leaves out the wildest starts."
     chart = Chart(f"The search: {measure}", caption)
     trace = trace[trace["target"] == target]
     with drawing(chart, "Iteration", COST_AXIS if measure == "cost" else AVAILABILITY_AXIS) as axes:
+        low, high = trace[f"best_{measure}"].quantile([0, 0.9] if measure == "cost" else [0.1, 1])
+        low, high = (low, high) if measure == "cost" else (min(low, target), max(high, target))
+        margin = 0.06 * (high - low or abs(high) or 1)
+        axes.set_ylim(low - margin, high + margin)
+        axes.xaxis.get_major_locator().set_params(integer=True)
         for path, steps in trace[trace["path"] < len(COLOURS)].groupby("path"):
             style = chart.series(f"path {path}")
             # The line breaks where a path regenerates, and where it rested between stages.
@@ -20,7 +26,12 @@ def convergence(trace: pd.DataFrame, target: float, measure: str) -> Chart:
             axes.plot(x, y, linewidth=1.3, **style)
             fresh = steps[steps["regenerated"]]
             axes.plot(
-                fresh["iteration"], fresh[f"best_{measure}"], "o", color=style["color"], markersize=4, fillstyle="none"
+                fresh["iteration"],
+                fresh[f"best_{measure}"].clip(low, high + margin / 2),
+                "o",
+                color=style["color"],
+                markersize=4,
+                fillstyle="none",
             )
         chart.legend.append(Key("regeneration", "#444444", "○"))
         if measure == "availability":

@@ -51,15 +51,22 @@ def _availability(case: Case, summary: Any) -> str:
     return percent(summary["availability"], summary["availability_se"]) + _interval(summary, "availability", percent)
 
 
+def _sweep_verdict(run: Run) -> str:
+    failed, done = run.summary["error"].count(), run.summary[run.summary["error"].isna()]
+    met = done[done["feasible"].astype(bool)] if len(done) else done
+    text = f"Of {counted(len(run.summary), 'job')}, {len(met)} met the availability target"
+    text += f" and {failed} failed." if failed else "."
+    if len(met):
+        cheapest = met.loc[met["cost"].idxmin()]
+        settings = "".join(f", {key}={cheapest[key]}" for key in run.info["swept"])
+        cost = rounded(cheapest["cost"], cheapest["cost_se"])
+        text += f" The cheapest of those, at {cost}, is {cheapest['job']}{settings}."
+    return text
+
+
 def verdict(run: Run) -> str:
     if run.is_sweep:
-        table = run.summary
-        failed, met = int(table["error"].notna().sum()), int(table["feasible"].sum()) if "feasible" in table else 0
-        return (
-            f"{counted(len(table), 'job')}, of which {met} met the availability target"
-            + f" and {failed} failed" * bool(failed)
-            + "."
-        )
+        return _sweep_verdict(run)
     assert run.case
     summary, target = run.summary, run.case.availability_target
     goal = f"the availability target of {percent(target)}"
@@ -119,17 +126,20 @@ def _plan(case: Case, strategy: Strategy) -> list[Section]:
 
 def _results(case: Case, summary: Any) -> list[Section]:
     def spread(name: str, show: Any) -> str:
-        return ", ".join(f"{p}th: {show(summary[f'{name}_p{p}'], summary[f'{name}_p{p}_se'])}" for p in (5, 50, 95))
+        low, middle, high = (show(summary[f"{name}_p{p}"], summary[f"{name}_p{p}_se"]) for p in (5, 50, 95))
+        return f"{low} to {high} in nine lives of ten; median {middle}"
 
     costs = [(label, _estimate(summary, name)) for name, label in COST_PARTS.items() if summary[name]]
-    costs += [("Total", _estimate(summary, "cost")), ("Percentiles", spread("cost", rounded))]
+    costs.append(("Total", _estimate(summary, "cost")))
+    if summary["cost_se"] > 0:
+        costs.append(("Spread", spread("cost", rounded)))
     service = [("Availability", _availability(case, summary))]
     if summary["outage_seen"]:
         service += [
-            ("Percentiles", spread("availability", percent)),
+            ("Spread", spread("availability", percent)),
             ("Outages", f"{_estimate(summary, 'outages')}, lasting {_estimate(summary, 'outage_hours')} hours each"),
             ("Lost load", f"{_estimate(summary, 'lost_load_hours_per_year')} hours a year"),
-            ("Unserved", f"{_estimate(summary, 'unserved_per_year')} units of demand times hours, a year"),
+            ("Unserved", f"{_estimate(summary, 'unserved_per_year')} a year (demand times hours)"),
         ]
     failing = [
         f"{name} {_estimate(summary, f'failures.{name}')}" for name in case.states if summary[f"failures.{name}"]
@@ -148,7 +158,7 @@ def _saving(summary: Any) -> Section:
     )
     saving = rounded(summary["saving"], summary["saving_se"]) + _interval(summary, "saving")
     missed = ", which misses the target" * (not summary["baseline_feasible"])
-    return Section("Against the existing plan", [("It", before + missed), ("Saving", saving)])
+    return Section("Against the existing plan", [("Existing plan", before + missed), ("Saving", saving)])
 
 
 def _front(run: Run, case: Case) -> Section:
@@ -192,8 +202,10 @@ def sections(run: Run, most_jobs: int) -> list[Section]:
         return [_jobs(run, most_jobs)]
     case, summary = run.case, run.summary
     assert case and run.best
-    found = [_front(run, case)] if run.front is not None else []
-    found += _plan(case, run.best) + _results(case, summary)
+    found = _plan(case, run.best)
+    if run.front is not None:
+        found.append(_front(run, case))
+    found += _results(case, summary)
     if "saving" in summary:
         found.append(_saving(summary))
     if run.runners_up is not None and len(run.runners_up):

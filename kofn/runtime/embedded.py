@@ -11,7 +11,7 @@ from collections.abc import Iterator, Mapping
 from importlib import import_module
 from typing import Any
 
-import psutil
+from kofn.runtime.janitor import janitor
 
 _CLOSED_PORT = "http://127.0.0.1:9"
 _OBJECT_STORE_BYTES = 512 * 2**20  # Ray's default is a third of the memory; tables and results need little
@@ -88,25 +88,6 @@ def _private_environment(token: str) -> dict[str, str | None]:
     }
 
 
-def _stop(folder: str) -> None:
-    """Ray's own processes name its folder on their command lines; the workers descend from them."""
-    import ray
-
-    def is_ours(process: psutil.Process) -> bool:
-        with contextlib.suppress(psutil.Error):
-            return any(folder in argument for argument in process.cmdline())
-        return False
-
-    ours = [child for child in psutil.Process().children() if is_ours(child)]
-    for child in list(ours):
-        with contextlib.suppress(psutil.Error):
-            ours += child.children(recursive=True)
-    ray.shutdown()
-    for process in ours:
-        with contextlib.suppress(psutil.Error):
-            process.kill()
-
-
 @contextlib.contextmanager
 def embedded_ray(cpus: int | None) -> Iterator[None]:
     with contextlib.ExitStack() as stack:
@@ -125,9 +106,10 @@ def embedded_ray(cpus: int | None) -> Iterator[None]:
         stack.enter_context(replaced(worker.logger, "disabled", True))
         # Ray's sockets go here, and their paths must stay under about 100 bytes.
         short = tempfile.gettempdir() if len(tempfile.gettempdir()) < 24 else "/tmp"
-        folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="kofn-", dir=short, ignore_cleanup_errors=True))
+        folder = tempfile.mkdtemp(prefix="kofn-", dir=short)
+        mark = stack.enter_context(janitor(folder))
         try:
-            with signals_deferred():
+            with signals_deferred(), environment(mark):
                 reread_credentials()
                 ray.init(
                     address="local",
@@ -142,4 +124,4 @@ def embedded_ray(cpus: int | None) -> Iterator[None]:
             yield
         finally:
             with signals_deferred():
-                _stop(folder)
+                ray.shutdown()

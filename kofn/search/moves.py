@@ -34,14 +34,16 @@ def _fleet_moves(space: Space, vector: Vector) -> Iterator[Vector]:
             yield tuple(count * (kind == old) for kind in kinds)
         if not counts[old]:
             continue
-        for change in sorted({-1, -(counts[old] // 4), counts[old] // 4}):
+        for change in sorted({-1, *(sign * (counts[old] // part) for part in (4, 16, 64) for sign in (1, -1))}):
             yield changed((old, change))
         for new in kinds:
             if new == old:
                 continue
             ratio = space.capacities[old] / space.capacities[new]
-            # Swaps at like capacity: one, as many as make one of the other, half and all.
-            for removed in sorted({1, int(1 / ratio), math.ceil(1 / ratio), counts[old] // 2, counts[old]} - {0}):
+            # Swaps at like capacity: one, as many as make one of the other, and shares up to all.
+            for removed in sorted(
+                {1, int(1 / ratio), math.ceil(1 / ratio), *(counts[old] // part for part in (1, 2, 12))} - {0}
+            ):
                 for added in sorted({int(removed * ratio + 1e-9), math.ceil(removed * ratio - 1e-9)} - {0}):
                     yield changed((old, -removed), (new, added))
 

@@ -28,6 +28,13 @@ class Score(NamedTuple):
     def cost_se(self) -> float:
         return self._error(self.cost_squares)
 
+    def assured(self, margin: float) -> float:
+        """Availability less `margin` standard errors, taken on the logarithm of the time down, which is less skewed."""
+        down = 1 - self.availability
+        if not margin or down <= 0 or self.replications < 2:
+            return self.availability
+        return 1 - down * math.exp(margin * self.availability_se / down)
+
     def joined(self, other: "Score") -> "Score":
         count = self.replications + other.replications
         share = other.replications / count
@@ -46,5 +53,4 @@ def rank(vector: Vector, score: Score, target: float, margin: float = 0.0) -> tu
 
     With a `margin`, availability counts that many standard errors lower.
     """
-    availability = score.availability - (margin * score.availability_se if margin and score.replications > 1 else 0)
-    return max(0.0, target - availability), score.cost, vector
+    return max(0.0, target - score.assured(margin)), score.cost, vector

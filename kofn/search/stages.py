@@ -115,10 +115,14 @@ def _paths(
 def _finalists(engine: Engine, problem: Problem, goal: Goal) -> list[Vector]:
     scores = engine.scores()
     ranked = _ranked(scores, goal.target, caution=0)
-    # The best sit on the boundary, and may all turn out to be just short of it.
+    # The best sit on the boundary, and may all turn out to be just short of it: hence some safer and some larger.
     safe = sorted(ranked, key=lambda vector: rank(vector, scores[vector], goal.target, margin=3))[:_SAFE_FINALISTS]
-    roomy = problem.space.representative(problem.space.largest_fleet() + problem.typical()[problem.space.types :])
-    return list(dict.fromkeys([*safe, *problem.starts, *ranked[:_FINALISTS]])) or [roomy]
+    space = problem.space
+    best = ranked[0] if ranked else space.largest_fleet() + problem.typical()[space.types :]
+    leader = best.index(max(best[: space.types]))
+    larger = [(*best[:leader], best[leader] + more, *best[leader + 1 :]) for more in (0, 1, 3)]
+    fallbacks = [space.representative(vector) for vector in larger if space.is_valid(vector)]
+    return list(dict.fromkeys([*safe, *problem.starts, *fallbacks, *ranked[:_FINALISTS]]))
 
 
 async def search(engine: Engine, problem: Problem, settings: AdaptiveSearch, schedule: Schedule) -> list[list[Vector]]:

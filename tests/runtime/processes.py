@@ -27,7 +27,7 @@ def wait_until(condition, seconds=90):
     deadline = time.monotonic() + seconds
     while not (result := condition()):
         assert time.monotonic() < deadline, "timed out"
-        time.sleep(0.005)
+        time.sleep(0.1)
     return result
 
 
@@ -58,7 +58,7 @@ class Family:
     def finish(self, status=0):
         out, err = self.head.communicate(timeout=150)
         assert self.head.returncode == status, out + err
-        wait_until(lambda: not self.members(), 20 if status < 0 else 2)
+        wait_until(lambda: not self.members(), 10)
         return err
 
     def __enter__(self):

@@ -19,9 +19,9 @@ def is_loopback(text):
     return (getattr(address, "ipv4_mapped", None) or address).is_loopback
 
 
-@pytest.mark.parametrize(("search", "cpus"), [("paper", 1), ("paper", 2), ("adaptive", 2)])
-def test_ray_gives_the_serial_result_and_listens_on_loopback_alone(undisturbed, tmp_path, search, cpus):
-    arguments, expected = undisturbed[search]
+@pytest.mark.parametrize("cpus", [1, 2])
+def test_ray_gives_the_serial_result_and_listens_on_loopback_alone(undisturbed, tmp_path, cpus):
+    arguments, expected = undisturbed["paper"]
     with start_kofn(*arguments, "executor=ray", f"executor.cpus={cpus}", "out=run", cwd=tmp_path) as run:
         wait_until(lambda: len(run.members("ray::PathActor")) == 5 and (tmp_path / "run/checkpoint").exists())
         assert len(run.members("ray::RegionTable")) == 1

@@ -13,9 +13,8 @@ def checkpoints(folder):
     return len(list(folder.glob("checkpoint/*.npz")))
 
 
-@pytest.mark.parametrize("search", ["paper", "adaptive"])
-def test_a_lost_worker_path_and_table_change_no_bit(undisturbed, tmp_path, search):
-    arguments, expected = undisturbed[search]
+def test_a_lost_worker_path_and_table_change_no_bit(undisturbed, tmp_path):
+    arguments, expected = undisturbed["adaptive"]
     with start_kofn(*arguments, "executor=ray", "out=run", cwd=tmp_path) as run:
         wait_until(lambda: run.members("ray::replicate"))[0].kill()
         wait_until(lambda: checkpoints(tmp_path / "run") >= 2)

@@ -1,0 +1,44 @@
+"""A process that outlives kofn by a moment, to end what is left of an embedded Ray and remove its folder.
+
+Ray's agents survive a driver that is killed outright. The janitor learns of any end, `kill -9` too, because its
+standard input closes.
+"""
+
+import contextlib
+import shutil
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+
+import psutil
+
+_MARK = "KOFN_RAY_FOLDER"
+
+
+@contextlib.contextmanager
+def janitor(folder: str) -> Iterator[dict[str, str | None]]:
+    """Gives the environment that marks a process, and its descendants, as the janitor's to end."""
+    command = [sys.executable, "-P", __file__, folder]
+    quiet = subprocess.DEVNULL
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=quiet, stderr=quiet, start_new_session=True):
+        yield {_MARK: folder, "SPT_NOENV": "1"}  # or Ray's process titles would overwrite the mark
+
+
+def _kill_marked(folder: str) -> bool:
+    found = False
+    for process in psutil.process_iter():
+        with contextlib.suppress(psutil.Error, OSError):
+            if process.environ().get(_MARK) == folder:
+                process.kill()
+                found = True
+    return found
+
+
+if __name__ == "__main__":
+    sys.stdin.read()
+    for _ in range(100):  # one may have started another as it died
+        if not _kill_marked(sys.argv[1]):
+            break
+        time.sleep(0.02)
+    shutil.rmtree(sys.argv[1], ignore_errors=True)
