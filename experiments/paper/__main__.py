@@ -1,0 +1,17 @@
+"""Runs the whole study and writes docs/paper.md with its figures: python -m experiments.paper"""
+
+from pathlib import Path
+from string import Template
+
+import kofn
+from experiments.paper import figures, findings
+
+HERE = Path(__file__).parent
+DOCS = HERE.parents[1] / "docs"
+
+runs = {path.stem: kofn.run_experiment(path) for path in sorted(HERE.glob("*.yaml"))}
+figures.draw_all(runs, DOCS / "figures")
+page = Template((HERE / "page.md").read_text(encoding="utf-8"))
+text = page.substitute(findings=findings.table(runs), table_5=findings.table_5(runs))
+(DOCS / "paper.md").write_text(text, encoding="utf-8")
+print(f"{findings.table(runs)}\nWrote {DOCS / 'paper.md'} and {DOCS / 'figures'}")

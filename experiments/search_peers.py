@@ -1,0 +1,141 @@
+"""The default search against its peers, at equal replications: python -m experiments.search_peers
+
+For each seed the published search runs first, and what it spends is the budget of all the others.
+"""
+
+import math
+import time
+from concurrent.futures import ProcessPoolExecutor
+from statistics import median
+from typing import Any
+
+import numpy as np
+import optuna
+from pymoo.algorithms.soo.nonconvex.ga import GA
+from pymoo.core.problem import ElementwiseProblem
+from pymoo.operators.crossover.sbx import SBX
+from pymoo.operators.mutation.pm import PM
+from pymoo.operators.repair.rounding import RoundingRepair
+from pymoo.operators.sampling.rnd import IntegerRandomSampling
+
+import kofn
+from experiments.cases import generated
+from experiments.measuring import judge, markdown
+
+CASES = ["wind_farm", generated(101), generated(202)]  # the search was developed on seeds 1 to 5
+SEEDS = range(5)
+REPLICATIONS = 30  # behind each score, as in the published search
+
+
+class Objective:
+    """A case as a box of integers. Every point decodes to a valid strategy, and a repeat costs nothing."""
+
+    def __init__(self, case: kofn.Case, seed: int, budget: int, seconds: float = math.inf) -> None:
+        self.case, self.seed, self.budget, self.deadline = case, seed, budget, time.monotonic() + seconds
+        thresholds = [(1, states) for states in case.states.values() for _ in range(3)]
+        counts = [(0, case.max_subsystems)] * len(case.types)
+        self.lows, self.highs = np.array([*counts, *thresholds, (1, case.inspection.max_steps), (1, case.max_teams)]).T
+        self.scores: dict[kofn.Strategy, tuple[float, float]] = {}
+        self.calls = 0
+
+    @property
+    def is_spent(self) -> bool:
+        is_stuck = self.calls > 20 * self.budget / REPLICATIONS
+        return len(self.scores) * REPLICATIONS >= self.budget or time.monotonic() > self.deadline or is_stuck
+
+    def _strategy(self, point: list[int]) -> kofn.Strategy:
+        case, counts = self.case, point[: len(self.case.types)]
+        if (total := sum(counts)) > case.max_subsystems:
+            counts = [count * case.max_subsystems // total for count in counts]
+        levels = np.reshape(point[len(counts) : -2], (-1, 3)).tolist()
+        thresholds = {
+            name: {"preventive": calls, "opportunistic": works, "restore_to": min(calls, works, restores)}
+            for name, (calls, works, restores) in zip(case.states, levels, strict=True)
+        }
+        fleet = dict(zip(case.types, counts if any(counts) else [1, *counts[1:]], strict=True))
+        interval = point[-2] * case.inspection.step
+        return kofn.load_strategy(
+            {"subsystems": fleet, "thresholds": thresholds, "inspect_every": interval, "teams": point[-1]}
+        )
+
+    def __call__(self, point: Any) -> tuple[float, float]:
+        """The shortfall in availability, and the cost."""
+        strategy = self._strategy([int(value) for value in point])
+        self.calls += 1
+        if strategy not in self.scores:
+            summary = kofn.evaluate(self.case, strategy, REPLICATIONS, self.seed, executor="serial").summary
+            self.scores[strategy] = max(0.0, self.case.availability_target - summary["availability"]), summary["cost"]
+        return self.scores[strategy]
+
+    def best(self) -> kofn.Strategy:
+        return min(self.scores, key=self.scores.__getitem__)
+
+
+def random_search(objective: Objective) -> kofn.Strategy:
+    dice = np.random.default_rng(objective.seed)
+    while not objective.is_spent:
+        objective(dice.integers(objective.lows, objective.highs, endpoint=True))
+    return objective.best()
+
+
+def genetic(objective: Objective) -> kofn.Strategy:
+    class Problem(ElementwiseProblem):
+        def _evaluate(self, x: np.ndarray, out: dict[str, Any], *_: Any, **__: Any) -> None:
+            out["G"], out["F"] = objective(x)
+
+    rounded = {"prob": 1.0, "eta": 3.0, "vtype": float, "repair": RoundingRepair()}  # pymoo's recipe for integers
+    algorithm = GA(pop_size=50, sampling=IntegerRandomSampling(), crossover=SBX(**rounded), mutation=PM(**rounded))
+    problem = Problem(
+        n_var=len(objective.lows), n_obj=1, n_ieq_constr=1, xl=objective.lows, xu=objective.highs, vtype=int
+    )
+    algorithm.setup(problem, termination=("n_gen", 10**9), seed=objective.seed)
+    while not objective.is_spent and algorithm.has_next():
+        algorithm.next()
+    return objective.best()
+
+
+def tree_parzen(objective: Objective) -> kofn.Strategy:
+    optuna.logging.set_verbosity(optuna.logging.ERROR)
+    sampler = optuna.samplers.TPESampler(
+        seed=objective.seed, constraints_func=lambda trial: [trial.user_attrs["short"]]
+    )
+    study, bounds = optuna.create_study(sampler=sampler), list(zip(objective.lows, objective.highs, strict=True))
+    while not objective.is_spent:
+        trial = study.ask()
+        short, cost = objective([trial.suggest_int(str(number), *pair) for number, pair in enumerate(bounds)])
+        trial.set_user_attr("short", short)
+        study.tell(trial, cost)
+    return objective.best()
+
+
+def contest(source: Any, seed: int) -> dict[str, tuple[float, bool]]:
+    case = kofn.load_case(source)
+    paper = kofn.optimize(case, search="paper", seed=seed, executor="serial")
+    budget, started = paper.summary["simulated"], time.monotonic()
+    ours = kofn.optimize(case, search={"budget": budget}, seed=seed, executor="serial")
+    seconds = time.monotonic() - started
+    winners = {
+        "`search=adaptive`": ours.best,
+        "`search=paper`": paper.best,
+        "pymoo GA": genetic(Objective(case, seed, budget)),
+        "Optuna TPE": tree_parzen(Objective(case, seed, budget, 10 * seconds)),
+        "random": random_search(Objective(case, seed, budget)),
+    }
+    return {name: judge(case, plan) for name, plan in winners.items()}
+
+
+def main() -> None:
+    with ProcessPoolExecutor() as pool:
+        futures = [[pool.submit(contest, source, seed) for seed in SEEDS] for source in CASES]
+        results = [[future.result() for future in row] for row in futures]
+
+    def cell(contests: list[dict[str, tuple[float, bool]]], name: str) -> str:
+        costs, feasible = zip(*(contest[name] for contest in contests), strict=True)
+        return f"{median(costs):,.0f} ({sum(feasible)})"
+
+    rows = [(name, *(cell(contests, name) for contests in results)) for name in results[0][0]]
+    print(markdown(("search", *(kofn.load_case(source).name for source in CASES)), rows))
+
+
+if __name__ == "__main__":
+    main()
