@@ -32,7 +32,7 @@ reading of the [model](model.md), and are not the paper's figures.
 
 def main() -> None:
     rows = [
-        (c.what, rounded(c.expected, c.se), with_error(c.value, c.se), f"{c.errors_apart:.1f}", source.__doc__)
+        (c.what, rounded(c.expected), with_error(c.value, c.se), f"{c.errors_apart:.1f}", source.__doc__)
         for source in SOURCES
         for c in source()
     ]

@@ -105,11 +105,11 @@ def closed_forms() -> Iterator[Check]:
     rate = math.log(1.06) / 365
     yield _check("Discounting: present cost", 1000 / 50 * (1 - 1.06**-20) / rate, summary, "maintenance_cost")
 
-    # A component that is worn from the first day is found in three inspections with chance 1 - 0.7^3.
+    # A component that is worn a day after any repair is found at each of three inspections with chance 0.3.
     worn = {"a": kind(part=component([1, forever], efficiency=(1, 1, 0)))}
     watchful = strategy(inspect_every=30, thresholds={"part": (1, 1, 1)})
     summary = _summary(case(worn, inspection={"detection": 0.3}), watchful, count)
-    yield _check("Imperfect detection: repairs", 1 - 0.7**3, summary, "repairs")
+    yield _check("Imperfect detection: repairs", 3 * 0.3, summary, "repairs")
 
     # A sound component is misread at each of three inspections with chance 0.2, and access is paid for nothing.
     misread = {"a": kind(part=component(forever, efficiency=(1, 1, 0), observed=[[0.8, 0.2], [0, 1]]))}

@@ -41,7 +41,7 @@ def dispatch(arguments: argparse.Namespace) -> int:
         case "new":
             cases.new(path)
         case "check":
-            cases.check(arguments.path, arguments.overrides)
+            cases.check(arguments.path.removeprefix("case="), arguments.overrides)
         case "list":
             cases.show_bundled()
         case "schema":

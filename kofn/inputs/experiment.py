@@ -69,6 +69,8 @@ def from_file(path: Path, arguments: list[str]) -> Experiment:
         overrides.pop(key, None)  # the order of the swept keys is the order of the jobs
         overrides[key] = Override(values, is_swept=True)
     typed = parse_overrides(arguments, may_sweep=True)
+    if "executor" in typed:  # the options of the one that it replaces go too
+        overrides = {key: override for key, override in overrides.items() if not key.startswith("executor.")}
     if not stored:  # a stored sweep's paths are only names for its inputs
         overrides = {key: _anchored(key, override, path.parent) for key, override in overrides.items()}
     bases = dict.fromkeys(overrides.keys() - typed.keys(), path.parent)

@@ -17,6 +17,7 @@ from kofn.model import limits
 from kofn.model.fields import NUMBER
 
 _Loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+_INVISIBLE = {"\t": "; indent with spaces, not tabs", "\xa0": "; replace the no-break space here with a plain one"}
 _TOO_DEEP = f"nesting is deeper than the limit of {limits.YAML_DEPTH} levels"
 _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
 _WORDS_FOR_NUMBERS = {".nan": math.nan, ".inf": math.inf, "-.inf": -math.inf}
@@ -30,8 +31,9 @@ def read_yaml(path: Path, limit: int = limits.YAML_BYTES) -> dict[str, Any]:
         line = error.problem_mark.line if error.problem_mark else 0
         if "nesting" in str(error.problem):  # the parser looks ahead, and may meet a limit of its own first
             raise refuse(path, _TOO_DEEP, line + 1) from None
-        tabs = "; indent with spaces, not tabs" * ("\t" in "".join(text.split("\n")[line : line + 1]))
-        raise refuse(path, f"not valid YAML: {error.problem}{tabs}", line + 1) from None
+        nearby = "".join(text.split("\n")[max(0, line - 1) : line + 1])
+        hints = "".join(hint for character, hint in _INVISIBLE.items() if character in nearby)
+        raise refuse(path, f"not valid YAML: {error.problem}{hints}", line + 1) from None
     except yaml.YAMLError as error:
         raise refuse(path, f"not valid YAML: {str(error).splitlines()[0]}") from None
     if len(documents) != 1 or not isinstance(documents[0], dict):

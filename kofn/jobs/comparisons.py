@@ -39,7 +39,8 @@ def add_runners_up(outcome: Outcome, winner: Measurement, rivals: list[Measureme
     rows = [(row(rival), rival.strategy) for rival in rivals]
     close = [(row, plan) for row, plan in rows if row["availability_high"] >= target and row["extra_cost_low"] <= 0]
     table = rows_table([row for row, _ in close]) if close else rows_table([row(winner)]).slice(0, 0)
-    outcome.tables["runners_up"], outcome.plans = [table].copy, [plan for _, plan in close]
+    outcome.add_table("runners_up", table)
+    outcome.plans = [plan for _, plan in close]
 
 
 def add_front(outcome: Outcome, winners: list[Measurement]) -> None:
@@ -55,5 +56,5 @@ def add_front(outcome: Outcome, winners: list[Measurement]) -> None:
         row["cost_per_point"] = price = (row["cost"] - before["cost"]) / points
         residuals = _difference(dearer, cheaper, COST) - 100 * price * _difference(dearer, cheaper, AVAILABILITY)
         row["cost_per_point_se"] = interval_of(residuals).se / points
-    outcome.tables["front"] = [rows_table([row for row, _ in front])].copy
+    outcome.add_table("front", rows_table([row for row, _ in front]))
     outcome.plans = [winner.strategy for _, winner in front]

@@ -1,22 +1,21 @@
 """`optimize` and `pareto`: search, then measure what was chosen on fresh replications."""
 
 import contextlib
-from typing import Any
 
 import numpy as np
-import pyarrow as pa
 
 from kofn.errors import RunError
 from kofn.jobs import comparisons
 from kofn.jobs.context import Context
 from kofn.jobs.measure import Measurement
+from kofn.jobs.records import search_records
 from kofn.model.job import AdaptiveSearch, OptimizeJob, PaperSearch
 from kofn.results.outcome import Outcome, strategy_text
 from kofn.runtime.ledger import Ledger
 from kofn.runtime.paths import PathEngine
 from kofn.runtime.startup import together
 from kofn.search import paper, stages
-from kofn.search.encoding import problem_of, to_columns, to_strategy
+from kofn.search.encoding import problem_of, to_strategy
 from kofn.search.path import Step
 from kofn.search.schedule import Budget, Schedule
 from kofn.search.scores import REPORTING, rank
@@ -126,48 +125,19 @@ class _Optimization:
             comparisons.add_runners_up(outcome, winners[0], rivals)
         return outcome
 
-    def _scored(self, vectors: list[Vector], scores: list[Any]) -> dict[str, Any]:
-        names = ("availability", "availability_se", "cost", "cost_se", "replications")
-        columns = {name: [getattr(score, name) for score in scores] for name in names}
-        columns["feasible"] = [score.availability >= self.job.case.availability_target for score in scores]
-        return columns | to_columns(self.job.case, self.space, vectors)
-
-    async def records(self) -> dict[str, pa.Table]:
-        """How the search went."""
-        scores, steps = self.ledger.scores(), sorted(self.engine.steps, key=lambda step: (step.path, step.iteration))
-        trace = {
-            n: [getattr(s, n) for s in steps]
-            for n in ("path", "iteration", "target", "region", "step_size", "regenerated")
-        }
-        for name in ("cost", "cost_se", "availability", "availability_se"):
-            trace[f"best_{name}"] = [getattr(step.best, name) for step in steps]
-        visits, types, regions = await self.engine.visits(), list(self.job.case.types), self.problem.regions.all
-        return {
-            "evaluations": pa.table(self._scored(list(scores), list(scores.values()))),
-            "trace": pa.table(trace | self._scored([step.vector for step in steps], [step.score for step in steps])),
-            "regions": pa.table(
-                {
-                    "region": list(range(len(regions))),
-                    "fewest_subsystems": [region.fewest for region in regions],
-                    "most_subsystems": [region.most for region in regions],
-                    "most_used_type": [types[region.leader] for region in regions],
-                    "visits": [visits.get(number, 0) for number in range(len(regions))],
-                }
-            ),
-        }
-
 
 async def optimize(context: Context, job: OptimizeJob) -> Outcome:
     optimization = _Optimization(context, job)
     try:
         with optimization.engine:
             choices = await optimization.search()
-            records = await optimization.records()
+            records = await search_records(job.case, optimization.problem, optimization.engine)
         optimization.ledger.save()
         outcome = await optimization.measure(choices)
     except BaseException:
         with contextlib.suppress(RunError):
             optimization.save()
         raise
-    outcome.tables |= {name: [table].copy for name, table in records.items()}
+    for name, table in records.items():
+        outcome.add_table(name, table)
     return outcome

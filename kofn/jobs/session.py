@@ -47,8 +47,10 @@ class Session:
     @classmethod
     def resume(cls, path: Path, overrides: list[str]) -> "Session":
         for override in overrides:
-            if not override.lstrip("+").startswith(("executor=", "executor.", "report=")):
-                raise InputError(printable(f"{override}: a resumed run can change only executor and report"))
+            if not override.lstrip("+").startswith(("executor=", "executor.", "report=")) or "," in override:
+                raise InputError(
+                    printable(f"{override}: a resumed run can change only executor and report, to one value")
+                )
         folder = RunFolder.reopen(path)
         try:
             return cls(from_file(path / CONFIG, overrides), folder, folder.info, is_new=False)

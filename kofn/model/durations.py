@@ -58,7 +58,7 @@ def _positive(days: float) -> float:
 
 
 def _parse_interval(value: Any) -> float:
-    return math.inf if lower(value) == "never" else _positive(parse_duration(value))
+    return math.inf if lower(value) in ("never", math.inf) else _positive(parse_duration(value))
 
 
 _SPELLING = (

@@ -12,7 +12,7 @@ def _decimals(value: float, error: float) -> int:
     if not math.isfinite(value) or float(value).is_integer():
         return 0
     exact = max(0, 5 - math.floor(math.log10(abs(value))))
-    return len(f"{value:.{exact}f}".rstrip("0").partition(".")[2])
+    return len(f"{value:.{exact}f}".partition(".")[2].rstrip("0"))
 
 
 def rounded(value: float, error: float = 0.0) -> str:

@@ -35,6 +35,9 @@ class Outcome:
     tables: dict[str, Callable[[], Iterable[Block]]]  # in blocks, and only when asked for
     plans: list[Strategy] = field(default_factory=list)
 
+    def add_table(self, name: str, table: pa.Table) -> None:
+        self.tables[name] = lambda: [table]
+
     def write(self, folder: RunFolder) -> None:
         folder.make()
         folder.write_text(CONFIG, config_text(self.job))

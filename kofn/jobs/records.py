@@ -1,0 +1,40 @@
+"""The tables that tell how a search went."""
+
+from typing import Any
+
+import pyarrow as pa
+
+from kofn.model.case import Case
+from kofn.runtime.paths import PathEngine
+from kofn.search.encoding import to_columns
+from kofn.search.problem import Problem
+from kofn.search.scores import Score
+from kofn.search.space import Vector
+
+_ESTIMATES = ("availability", "availability_se", "cost", "cost_se")
+_STEP = ("path", "iteration", "target", "region", "step_size", "regenerated")
+
+
+async def search_records(case: Case, problem: Problem, engine: PathEngine) -> dict[str, pa.Table]:
+    def scored(vectors: list[Vector], scores: list[Score]) -> dict[str, Any]:
+        columns = {name: [getattr(score, name) for score in scores] for name in (*_ESTIMATES, "replications")}
+        columns["feasible"] = [score.availability >= case.availability_target for score in scores]
+        return columns | to_columns(case, problem.space, vectors)
+
+    scores, steps = engine.scores(), sorted(engine.steps, key=lambda step: (step.path, step.iteration))
+    trace = {name: [getattr(step, name) for step in steps] for name in _STEP}
+    trace |= {f"best_{name}": [getattr(step.best, name) for step in steps] for name in _ESTIMATES}
+    visits, types, regions = await engine.visits(), list(case.types), problem.regions.all
+    return {
+        "evaluations": pa.table(scored(list(scores), list(scores.values()))),
+        "trace": pa.table(trace | scored([step.vector for step in steps], [step.score for step in steps])),
+        "regions": pa.table(
+            {
+                "region": list(range(len(regions))),
+                "fewest_subsystems": [region.fewest for region in regions],
+                "most_subsystems": [region.most for region in regions],
+                "most_used_type": [types[region.leader] for region in regions],
+                "visits": [visits.get(number, 0) for number in range(len(regions))],
+            }
+        ),
+    }
