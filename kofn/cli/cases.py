@@ -14,6 +14,8 @@ from kofn.model.case import Case
 from kofn.model.demand import load_duration_curve
 from kofn.report.numbers import percent, rounded, span
 
+_SECONDS_BESIDE_THE_KERNEL = 4  # starting, the paths' own logic, the report
+
 
 def new(path: Path) -> None:
     try:
@@ -51,7 +53,8 @@ def _search_time(case: Case, source: str) -> str:
         seconds = seconds_for(checked_job("optimize", {"case": case}, {"case": source}))
     except InputError as error:
         raise InputError(f"{error}\nThe file is well formed, but kofn optimize would refuse it.") from None
-    return f"roughly {f'{math.ceil(seconds)} seconds' if seconds < 90 else span(seconds / 86400)} on one core"
+    seconds += _SECONDS_BESIDE_THE_KERNEL
+    return f"roughly {f'{seconds:.0f} seconds' if seconds < 90 else span(seconds / 86400)} on one core"
 
 
 def check(source: str, overrides: list[str]) -> None:

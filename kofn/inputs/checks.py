@@ -5,7 +5,7 @@ from functools import cache
 from typing import Any
 
 from kofn.errors import InputError, printable
-from kofn.inputs.loading import bundled, locate
+from kofn.inputs.loading import bundled, default_choice, locate
 from kofn.inputs.yaml_file import read_yaml
 from kofn.model.fields import Record, unknown
 from kofn.model.job import JOBS, SEARCHES, EvaluateJob, ExecutorChoice, Job, OptimizeJob
@@ -13,7 +13,7 @@ from kofn.model.workload import workload_of
 from kofn.search.encoding import space_of
 from kofn.search.schedule import Budget
 
-DEFAULT_CHOICES = {"search": "adaptive", "executor": "auto"}
+SETTINGS_GROUPS = ("search", "executor")
 
 
 @cache
@@ -26,7 +26,7 @@ def _defaults(group: str, name: str) -> dict[str, Any]:
 def with_defaults(group: str, choice: Any) -> dict[str, Any]:
     """A search or an executor from its name, or from a mapping of what differs from its defaults."""
     given = dict(choice) if isinstance(choice, Mapping) else {"name": choice}
-    return _defaults(group, str(given.get("name", DEFAULT_CHOICES[group]))) | given
+    return _defaults(group, str(given.get("name", default_choice(group)))) | given
 
 
 def _parse_choice(group: str, choice: Any, source: str) -> Record:
@@ -38,9 +38,7 @@ def checked_job(command: str, document: Mapping[str, Any], sources: Mapping[str,
     """From a document whose case and strategy are loaded. `sources` names where they, and the rest, came from."""
     source, case_source = sources.get("", command), sources.get("case", "case")
     kind = JOBS[command]
-    choices = {
-        group: document.get(group, name) for group, name in DEFAULT_CHOICES.items() if group in kind.model_fields
-    }
+    choices = {group: document.get(group, {}) for group in SETTINGS_GROUPS if group in kind.model_fields}
     job = kind.parse({**document, **{g: _parse_choice(g, choice, source) for g, choice in choices.items()}}, source)
     assert isinstance(job, EvaluateJob | OptimizeJob)
     workload = workload_of(job.case)

@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from kofn.errors import InputError, printable
-from kofn.inputs.checks import DEFAULT_CHOICES, checked_job
+from kofn.inputs.checks import checked_job
 from kofn.inputs.groups import GROUPS, Groups
-from kofn.inputs.loading import Loads, anchor_demand_file, bundled, locate, parse_case, read_document
+from kofn.inputs.loading import Loads, anchor_demand_file, bundled, default_choice, locate, parse_case, read_document
 from kofn.inputs.overrides import DELETE, Override, parse_overrides, parse_value, with_value
 from kofn.inputs.yaml_file import read_yaml
 from kofn.model import limits
@@ -19,7 +19,7 @@ from kofn.model.fields import unknown
 from kofn.model.job import JOBS, Job
 from kofn.model.strategy import Strategy
 
-_DEFAULT_CASE, _ITS_STRATEGY = "wind_farm", "opportunistic"
+_USUAL_STRATEGIES = {"wind_farm": "opportunistic"}  # any other bundled case has one of its own name
 
 
 @dataclass
@@ -74,6 +74,7 @@ def from_file(path: Path, arguments: list[str]) -> Experiment:
     if not stored:  # a stored sweep's paths are only names for its inputs
         overrides = {key: _anchored(key, override, path.parent) for key, override in overrides.items()}
     bases = dict.fromkeys(overrides.keys() - typed.keys(), path.parent)
+    stored = {group: documents for group, documents in stored.items() if group not in typed}  # a typed path is read
     composer = _Composer(
         command, {k: v for k, v in overrides.items() if k not in typed} | typed, str(path), bases, stored
     )
@@ -104,6 +105,7 @@ class _Composer:
         self._parsed: dict[tuple, Any] = {}
 
     def experiment(self, *, is_sweep: bool) -> Experiment:
+        self._check_keys()
         out = self._overrides.pop("out", Override([None]))
         if out.is_swept:
             raise InputError("out: cannot be swept; each job gets a folder inside it")
@@ -121,13 +123,20 @@ class _Composer:
                 raise InputError(f"{error}\n(in the job with {printable(where, 300)})") if where else error from None
         return Experiment(jobs, path, self._sweep_document() if is_sweep else None, swept)
 
+    def _check_keys(self) -> None:
+        known = [*(key for key in JOBS[self._command].model_fields if key not in ("format", "command")), "out"]
+        for key in sorted(self._overrides.keys() - {"format"}):
+            if (head := key.partition(".")[0]) not in known:
+                raise InputError(printable(f"{self._source}: {key}: {unknown('key', head, known)}"))
+            if head == "strategy" != key and self._command != "evaluate" and "strategy" not in self._overrides:
+                advice = f"give strategy= to start from, or fix the variable with search.bounds{key[len(head) :]}"
+                raise InputError(printable(f"{self._source}: {key}: {advice}"))
+
     def _choices(self, settings: Mapping[str, Any]) -> dict[str, Any]:
-        applicable = {
-            group: name for group, name in DEFAULT_CHOICES.items() if group in JOBS[self._command].model_fields
-        }
-        choices = {"case": _DEFAULT_CASE, **applicable} | {g: settings[g] for g in GROUPS if g in settings}
-        if self._command == "evaluate" and "strategy" not in choices and choices["case"] in bundled("case"):
-            choices["strategy"] = _ITS_STRATEGY if choices["case"] == _DEFAULT_CASE else choices["case"]
+        fields = JOBS[self._command].model_fields
+        choices = {group: settings.get(group, default_choice(group)) for group in GROUPS if group in fields}
+        if self._command == "evaluate" and "strategy" not in settings and choices["case"] in bundled("case"):
+            choices["strategy"] = _USUAL_STRATEGIES.get(choices["case"], choices["case"])
         return {group: None if choice is DELETE else choice for group, choice in choices.items()}
 
     def _job(self, settings: dict[str, Any]) -> Job:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from kofn.errors import InputError, printable
-from kofn.inputs.checks import DEFAULT_CHOICES, with_defaults
+from kofn.inputs.checks import SETTINGS_GROUPS, with_defaults
 from kofn.inputs.loading import CONF, bundled, locate, read_document
 
 GROUPS = ("case", "strategy", "search", "executor")
@@ -41,7 +41,7 @@ class Groups:
         named = {
             g: name
             for g, name in choices.items()
-            if g in DEFAULT_CHOICES and name in bundled(g) and name not in self.documents[g]
+            if g in SETTINGS_GROUPS and name in bundled(g) and name not in self.documents[g]
         }
         if named or not self.defaults:
             self.defaults = _hydra_document(tuple(named.items()))
@@ -62,4 +62,4 @@ class Groups:
 
     @staticmethod
     def _complete(group: str, document: dict[str, Any]) -> dict[str, Any]:
-        return document if group in ("case", "strategy") else with_defaults(group, document)
+        return with_defaults(group, document) if group in SETTINGS_GROUPS else document

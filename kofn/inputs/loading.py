@@ -24,6 +24,12 @@ def bundled(group: str) -> tuple[str, ...]:
     return tuple(sorted(path.stem for path in (CONF / group).glob("*.yaml")))
 
 
+@cache
+def default_choice(group: str) -> Any:
+    defaults = read_yaml(CONF / "config.yaml")["defaults"]
+    return next(entry[group] for entry in defaults if isinstance(entry, dict) and group in entry)
+
+
 def locate(group: str, name: str | os.PathLike[str], base: Path = Path()) -> Path:
     """The file of a bundled name, or else of a path relative to `base`."""
     if name in bundled(group):

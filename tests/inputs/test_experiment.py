@@ -59,6 +59,8 @@ def test_a_sweep_is_the_product_of_its_lists_ranges_and_globs():
     [
         ("evaluate", "seed=1,2", "need -m"),
         ("evaluate", "replication=5", "did you mean 'replications'?"),
+        ("evaluate", "output=a", "did you mean 'out'?"),
+        ("optimize", "strategy.teams=2", "search.bounds.teams"),
         ("evaluate", "search.paths=2", "unknown key 'search'"),
         ("evaluate", "case=windfarm", "did you mean 'wind_farm'?"),
         ("evaluate", "plant.yaml", "is not an override"),

@@ -23,7 +23,7 @@ def browser():
 @pytest.mark.parametrize(
     ("command", "charts"),
     [
-        ("evaluate strategy=plan.yaml replications=30", 5),
+        ("evaluate strategy=plan.yaml", 5),
         ("optimize search.budget=3000 search.keep=[subsystems,thresholds] strategy=plan.yaml", 7),
         ("pareto search.budget=4000 search.keep=[subsystems,thresholds] strategy=plan.yaml", 8),
         (
