@@ -12,11 +12,14 @@ from experiments.measuring import command, markdown
 SWEEP = "evaluate -m replications=100 strategy.teams=1,2,3,4,5 strategy.inspect_every=range(30,330,30)"
 
 
-def speed_up(line: str) -> tuple[str, str]:
+def speed_up(line: str, tiny: str) -> tuple[str, str]:
+    """Start-up is what the `tiny` job takes on the same executor, which is enough to start every worker and actor."""
     seconds = []
     for executor in ("serial", "ray"):
         with command(*line.split(), f"executor={executor}", "report=false") as done:
-            seconds.append(done.run.info["executor"]["seconds"])
+            seconds.append(done.seconds)
+        with command(*tiny.split(), f"executor={executor}", "report=false") as done:
+            seconds[-1] -= done.seconds
     return (
         f"`{line}`: serial {seconds[0]:.0f} s, Ray {seconds[1]:.0f} s",
         f"{seconds[0] / seconds[1]:.2f} times as fast",
@@ -51,6 +54,9 @@ def stream() -> tuple[str, str]:
 
 
 if __name__ == "__main__":
-    rows = [speed_up("optimize search.budget=1500000"), speed_up("evaluate replications=1500000")]
+    rows = [
+        speed_up("optimize search.budget=1500000", "optimize search.budget=500"),
+        speed_up("evaluate replications=1500000", "evaluate replications=1000"),
+    ]
     rows += [sweep("seed=range(20)"), sweep("case.dispatch.cost=range(20)"), stream()]
     print(markdown(("job", "result"), rows))

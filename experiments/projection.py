@@ -1,7 +1,7 @@
 """Measures what tasks, actors and the driver cost, and projects speed-ups: python -m experiments.projection
 
 The driver is one thread, so N cores take at least max(driver time, kernel time / N). A search must also wait out its
-chain of rounds: each is a call to an actor and then a task, which is never cut shorter than SHORTEST_TASK.
+chain of rounds: each is a call to an actor and then a task.
 This one benchmark looks inside kofn, because those costs cannot be told apart from outside.
 """
 
@@ -16,7 +16,7 @@ import kofn
 from experiments.measuring import markdown
 from kofn.model.job import ExecutorChoice
 from kofn.runtime.paths import PathEngine
-from kofn.runtime.ray_executor import LONGEST_TASK, SHORTEST_TASK
+from kofn.runtime.ray_executor import task_seconds
 from kofn.runtime.startup import open_executor
 from kofn.search.path import PathActor
 from kofn.search.regions import RegionTable
@@ -78,7 +78,7 @@ def search_speed_ups(search: dict[str, Any], task: Cost, actor: Cost) -> tuple[l
     own, a_round = serial - kernel - totals["paths"], kernel / totals["rounds"]
     speed_ups = []
     for cores in CORES:
-        length = min(max(a_round * totals["rounds"] / totals["chain"] / cores, SHORTEST_TASK), LONGEST_TASK)
+        length = task_seconds(kernel / totals["chain"], cores, cores)
         driver = own + totals["rounds"] * actor.driver + kernel / length * task.driver
         chain = totals["chain"] * (actor.wait + task.wait + totals["paths"] / totals["rounds"] + min(length, a_round))
         bounds = {
@@ -104,8 +104,8 @@ def sweep_speed_ups(task: Cost) -> dict[str, list[float]]:
     own, rows = (serial - kernel) / 1000, {}
     print(f"A sweep's job takes {1e3 * own:.1f} ms of the driver, and a replication {10 * kernel:.0f} µs.")
     for label, job in [("100 replications a job", kernel / 1000), ("10 s of kernel a job", 10.0)]:
-        driver = own + job / LONGEST_TASK * task.driver
-        rows[f"sweep, {label}"] = [(job + own) / max(driver, (job + driver) / cores) for cores in CORES]
+        drivers = {cores: own + job / task_seconds(64 * job * cores, cores, cores) * task.driver for cores in CORES}
+        rows[f"sweep, {label}"] = [(job + own) / max(driver, (job + driver) / n) for n, driver in drivers.items()]
     return rows
 
 

@@ -82,6 +82,11 @@ def _private_environment(token: str) -> dict[str, str | None]:
         "RAY_AUTH_TOKEN_PATH": None,
         "RAY_ADDRESS": None,
         "RAY_worker_niceness": "0",  # by default the workers give way to any other busy process
+        # Nobody reads a private Ray's metrics, and gathering them takes processor time from the replications.
+        "RAY_enable_metrics_collection": "0",
+        "RAY_task_events_report_interval_ms": "0",
+        "RAY_enable_timeline": "0",
+        "RAY_event_stats": "0",
         # A second fence: a request to a cloud's metadata service ends at a closed port of this machine.
         **proxies,
         **{name.upper(): value for name, value in proxies.items()},

@@ -1,6 +1,7 @@
 """Replications as batched Ray tasks."""
 
 import asyncio
+import math
 import time
 from collections import Counter, deque
 from collections.abc import Iterator
@@ -20,10 +21,18 @@ from kofn.runtime.work import Piece, Work
 from kofn.simulation.batch import Batch
 from kofn.simulation.simulator import Simulator
 
-# A task costs about a millisecond, and what is in flight at a crash is lost.
-SHORTEST_TASK, LONGEST_TASK = 0.01, 0.2
+_DRIVER_SECONDS_A_TASK = 0.002
 TASKS_A_CORE = 2  # one running and one on its way
 _SECONDS_BETWEEN_CENSUSES = 2.0
+
+
+def task_seconds(waiting: float, idle: int, cores: int) -> float:
+    """How long to make tasks, for `waiting` seconds of work and `idle` cores to share it."""
+    # The driver submits one task after another, so below this length more tasks finish later, not sooner.
+    shortest = max(0.01, math.sqrt(waiting * _DRIVER_SECONDS_A_TASK))
+    # A crash loses what is in flight, so tasks are only as long as lets the driver keep every core busy.
+    longest = min(max(0.2, 2 * cores * _DRIVER_SECONDS_A_TASK), 4.0)
+    return min(max(waiting / idle, shortest), longest)
 
 
 class RayExecutor:
@@ -60,9 +69,8 @@ class RayExecutor:
         if len(self._in_flight) >= TASKS_A_CORE * self.cores:
             return
         self._queue = deque((work, done) for work, done in self._queue if not done.done())
-        shares = self.cores - len(self._in_flight) % self.cores
         waiting = sum(work.seconds_left for work, _ in self._queue)
-        seconds = min(max(waiting / shares, SHORTEST_TASK), LONGEST_TASK)
+        seconds = task_seconds(waiting, self.cores - len(self._in_flight) % self.cores, self.cores)
         while self._queue and len(self._in_flight) < TASKS_A_CORE * self.cores:
             pieces, room = [], seconds
             while self._queue and room > seconds / 10:
