@@ -14,16 +14,14 @@ SWEEP = "evaluate -m replications=100 strategy.teams=1,2,3,4,5 strategy.inspect_
 
 def speed_up(line: str, tiny: str) -> tuple[str, str]:
     """Start-up is what the `tiny` job takes on the same executor, which is enough to start every worker and actor."""
-    seconds = []
-    for executor in ("serial", "ray"):
-        with command(*line.split(), f"executor={executor}", "report=false") as done:
-            seconds.append(done.seconds)
-        with command(*tiny.split(), f"executor={executor}", "report=false") as done:
-            seconds[-1] -= done.seconds
-    return (
-        f"`{line}`: serial {seconds[0]:.0f} s, Ray {seconds[1]:.0f} s",
-        f"{seconds[0] / seconds[1]:.2f} times as fast",
-    )
+
+    def seconds(arguments: str, executor: str) -> float:
+        with command(*arguments.split(), f"executor={executor}", "report=false") as done:
+            return done.seconds
+
+    turns = [[seconds(line, executor) - seconds(tiny, executor) for executor in ("serial", "ray")] for _ in range(2)]
+    serial, ray = map(min, zip(*turns, strict=True))
+    return f"`{line}`: serial {serial:.0f} s, Ray {ray:.0f} s", f"{serial / ray:.2f} times as fast"
 
 
 def sweep(more: str) -> tuple[str, str]:

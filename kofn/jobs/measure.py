@@ -23,7 +23,7 @@ from kofn.simulation.events import timeline, trace_events
 from kofn.simulation.simulator import simulator_for
 
 _PILOT = 100  # replications before precision is first judged
-_SECONDS_A_CHUNK = 0.3  # for each core
+_SECONDS_A_CHUNK = 0.4  # for each core
 _CHUNKS_IN_FLIGHT = 3
 
 

@@ -14,7 +14,7 @@ from typing import Any
 from kofn.runtime.janitor import janitor
 
 _CLOSED_PORT = "http://127.0.0.1:9"
-_OBJECT_STORE_BYTES = 512 * 2**20  # Ray's default is a third of the memory; tables and results need little
+_OBJECT_STORE_BYTES = 256 * 2**20  # Ray's default is a third of the memory; tables and results need little
 
 
 def _set(values: Mapping[str, str | None]) -> None:

@@ -31,7 +31,7 @@ def task_seconds(waiting: float, idle: int, cores: int) -> float:
     # The driver submits one task after another, so below this length more tasks finish later, not sooner.
     shortest = max(0.01, math.sqrt(waiting * _DRIVER_SECONDS_A_TASK))
     # A crash loses what is in flight, so tasks are only as long as lets the driver keep every core busy.
-    longest = min(max(0.2, 2 * cores * _DRIVER_SECONDS_A_TASK), 4.0)
+    longest = min(max(0.4, 2 * cores * _DRIVER_SECONDS_A_TASK), 4.0)
     return min(max(waiting / idle, shortest), longest)
 
 

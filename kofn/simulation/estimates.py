@@ -13,6 +13,7 @@ from kofn.simulation.simulator import Simulator
 
 PERCENTILES = (5, 50, 95)
 _Z = 1.959964
+_PIECE = 65_536  # values at a time, which keeps temporary arrays small
 
 
 class Interval(NamedTuple):
@@ -43,16 +44,16 @@ def _interval(mean: float, se: float, skew: float, count: int) -> Interval:
 
 def interval_of(values: np.ndarray) -> Interval:
     count = len(values)
-    deviations = values - values[0]
-    shift = float(deviations.sum()) / count
-    mean = float(values[0]) + shift
+    pieces = [values[start : start + _PIECE] for start in range(0, count, _PIECE)]
+    mean = float(values[0]) + math.fsum((piece - values[0]).sum() for piece in pieces) / count
     if count < 2:
         return Interval(mean, math.nan, math.nan, math.nan)
-    deviations -= shift
-    powers = deviations * deviations
-    squares = float(powers.sum())
-    powers *= deviations
-    skew = float(powers.sum()) * math.sqrt(count) / squares**1.5 if squares > 1e-200 else 0.0
+    squares = cubes = 0.0
+    for piece in pieces:
+        deviations = piece - mean
+        powers = deviations * deviations
+        squares, cubes = squares + float(powers.sum()), cubes + float((powers * deviations).sum())
+    skew = cubes * math.sqrt(count) / squares**1.5 if squares > 1e-200 else 0.0
     return _interval(mean, math.sqrt(squares / (count - 1) / count), skew, count)
 
 
