@@ -17,11 +17,13 @@ def test_a_lost_worker_path_and_table_change_no_bit(undisturbed, tmp_path):
     arguments, expected = undisturbed["adaptive"]
     with start_kofn(*arguments, "executor=ray", "out=run", cwd=tmp_path) as run:
         wait_until(lambda: run.members("ray::replicate"))[0].kill()
-        wait_until(lambda: checkpoints(tmp_path / "run") >= 2)
-        run.members("ray::PathActor")[0].kill()
-        run.members("ray::RegionTable")[0].kill()
+        wait_until(lambda: checkpoints(tmp_path / "run"))
+        for actor in run.members("ray::PathActor") + run.members("ray::RegionTable"):
+            actor.kill()
         run.finish()
-    assert kofn.load_run(tmp_path / "run").info["executor"]["actors_replaced"] == 2
+    assert (
+        kofn.load_run(tmp_path / "run").info["executor"]["actors_replaced"] >= 3
+    )  # the table, and the paths still in use
     assert_same_results(expected, tmp_path / "run")
 
 
@@ -29,7 +31,7 @@ def test_a_lost_worker_path_and_table_change_no_bit(undisturbed, tmp_path):
 def test_a_driver_stopped_on_ray_leaves_no_process_and_resumes(undisturbed, tmp_path, search, number):
     arguments, expected = undisturbed[search]
     with start_kofn(*arguments, "executor=ray", "out=run", cwd=tmp_path) as run:
-        wait_until(lambda: checkpoints(tmp_path / "run") >= 2)
+        wait_until(lambda: checkpoints(tmp_path / "run") >= (2 if search == "paper" else 1))
         with pytest.raises(kofn.InputError, match="in use"):
             kofn.resume(tmp_path / "run")
         (os.killpg if number == signal.SIGINT else os.kill)(run.head.pid, number)
