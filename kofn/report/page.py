@@ -33,7 +33,7 @@ def _charts(run: Run, folder: Path) -> list[Chart]:
             charts.append(plan_charts.spread(values, name, line))
     if run.summary["failures"] >= 1 and len(case.states) > 1:
         charts.append(plan_charts.failures_by_component(case, run.summary))
-    if run.trace is not None and len(run.trace):
+    if run.trace is not None and (run.trace["target"] == target).any():
         charts += [search_charts.convergence(run.trace, target, measure) for measure in ("cost", "availability")]
     return charts
 

@@ -7,32 +7,31 @@ from kofn.report.chart import COLOURS, Chart, Key, drawing
 from kofn.report.plan_charts import AVAILABILITY_AXIS, COST_AXIS
 
 
+def _best_so_far(steps: pd.DataFrame, target: float) -> pd.DataFrame:
+    """One path's steps, each with the best that the path has stood on by then."""
+    order = np.lexsort((steps["cost"], (target - steps["availability"]).clip(lower=0)))
+    best = steps.iloc[order[np.minimum.accumulate(np.argsort(order))]]
+    return steps.assign(cost=best["cost"].to_numpy(), availability=best["availability"].to_numpy())
+
+
 def convergence(trace: pd.DataFrame, target: float, measure: str) -> Chart:
-    caption = "Each path's best since it last started afresh, by the search's own few replications."
-    caption += " The axis leaves out the wildest starts."
+    caption = "Each path's best so far, by the search's own few replications. The axis leaves out the wildest starts."
     chart = Chart(f"The search: {measure}", caption)
-    trace = trace[trace["target"] == target]
+    shown = trace[(trace["target"] == target) & (trace["path"] < len(COLOURS))]
+    paths = {path: _best_so_far(steps, target) for path, steps in shown.groupby("path")}
     with drawing(chart, "Iteration", COST_AXIS if measure == "cost" else AVAILABILITY_AXIS) as axes:
-        low, high = trace[f"best_{measure}"].quantile([0, 0.9] if measure == "cost" else [0.1, 1])
+        values = pd.concat(paths.values())[measure]
+        low, high = (
+            (values.min(), values.quantile(0.95)) if measure == "cost" else (values.quantile(0.05), values.max())
+        )
         low, high = (low, high) if measure == "cost" else (min(low, target), max(high, target))
         margin = 0.06 * (high - low or abs(high) or 1)
         axes.set_ylim(low - margin, high + margin)
         axes.xaxis.get_major_locator().set_params(integer=True)
-        for path, steps in trace[trace["path"] < len(COLOURS)].groupby("path"):
-            style = chart.series(f"path {path}")
-            # The line breaks where a path regenerates, and where it rested between stages.
-            breaks = np.flatnonzero(steps["regenerated"] | (steps["iteration"].diff() > 1))
-            x, y = (np.insert(steps[name].to_numpy(float), breaks, np.nan) for name in ("iteration", f"best_{measure}"))
-            axes.plot(x, y, linewidth=1.3, **style)
-            fresh = steps[steps["regenerated"]]
-            axes.plot(
-                fresh["iteration"],
-                fresh[f"best_{measure}"].clip(low, high + margin / 2),
-                "o",
-                color=style["color"],
-                markersize=4,
-                fillstyle="none",
-            )
+        for path, steps in paths.items():
+            style, fresh = chart.series(f"path {path}"), steps[steps["regenerated"]]
+            axes.step(steps["iteration"], steps[measure], where="post", linewidth=1.3, **style)
+            axes.plot(fresh["iteration"], fresh[measure], "o", color=style["color"], markersize=4, fillstyle="none")
         chart.legend.append(Key("regeneration", "#444444", "○"))
         if measure == "availability":
             axes.axhline(target, color="#444444", linewidth=0.8)
