@@ -18,7 +18,7 @@ from kofn.search import paper, stages
 from kofn.search.encoding import problem_of, to_strategy
 from kofn.search.path import Step
 from kofn.search.schedule import Budget, Schedule
-from kofn.search.scores import REPORTING, rank
+from kofn.search.scores import REPORTING, rank, well_measured
 from kofn.search.space import Vector
 from kofn.simulation.simulator import simulator_for
 
@@ -88,9 +88,7 @@ class _Optimization:
         self.ledger.save()
         scores, target = self.ledger.scores(), self.job.case.availability_target
         if self.context.folder and scores:
-            enough = min(9, max(score.replications for score in scores.values()))
-            known = [vector for vector, score in scores.items() if score.replications >= enough]
-            best = min(known, key=lambda vector: rank(vector, scores[vector], target, margin=2))
+            best = min(well_measured(scores), key=lambda vector: rank(vector, scores[vector], target, margin=2))
             remark = "The best plan so far, from an unfinished search: it has not been measured on fresh replications."
             self.context.folder.make()
             self.context.folder.write_text(

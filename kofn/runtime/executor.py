@@ -22,7 +22,6 @@ class Actor(Protocol):
 class Executor(Protocol):
     name: str
     cores: int
-    simulated: int  # replications so far
 
     async def simulate(self, simulator: Simulator, batch: Batch) -> np.ndarray: ...
 
@@ -46,7 +45,6 @@ class SerialExecutor:
     cores = 1
 
     def __init__(self) -> None:
-        self.simulated = 0
         self._kernel_seconds = 0.0
         self._turn_ends = time.perf_counter() + _SECONDS_A_TURN
 
@@ -57,7 +55,7 @@ class SerialExecutor:
                 await asyncio.sleep(0)  # lets Ctrl-C in
                 self._turn_ends = time.perf_counter() + _SECONDS_A_TURN
             piece, started = work.carve(_SECONDS_A_TURN), time.thread_time()
-            self.simulated += work.fill(piece, run_batch(simulator.tables, piece.batch))
+            work.fill(piece, run_batch(simulator.tables, piece.batch))
             self._kernel_seconds += time.thread_time() - started
         return work.results
 

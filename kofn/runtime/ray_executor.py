@@ -4,8 +4,7 @@ import asyncio
 import math
 import time
 from collections import Counter, deque
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -39,7 +38,6 @@ class RayExecutor:
     name = "ray"
 
     def __init__(self) -> None:
-        self.simulated = 0
         self._replicate = ray.remote(num_cpus=1, max_retries=RETRIES)(remote.replicate)
         self._actors = ActorPool()
         self._stored: WeakKeyDictionary[Simulator, ray.ObjectRef] = WeakKeyDictionary()
@@ -109,16 +107,12 @@ class RayExecutor:
             if isinstance(result, RunError):
                 done.set_exception(result)
                 continue
-            count = work.fill(piece, result)
-            self.simulated += count
-            self._by_node[node] += count
+            self._by_node[node] += work.fill(piece, result)
             if not work.missing:
                 done.set_result(work.results)
 
-    @contextmanager
-    def actor(self, kind: type) -> Iterator[Actor]:
-        with self._actors.lease(kind) as actor:
-            yield actor
+    def actor(self, kind: type) -> AbstractContextManager[Actor]:
+        return self._actors.lease(kind)
 
     def describe(self) -> dict[str, Any]:
         return {

@@ -9,6 +9,8 @@ from kofn.search.space import Vector
 SELECTION = 10**9  # choosing among finalists
 REPORTING = 2 * 10**9  # the figures that are reported
 
+TRUSTED = 9  # replications before a score counts among the best
+
 
 class Score(NamedTuple):
     replications: int
@@ -46,6 +48,12 @@ class Score(NamedTuple):
             self.availability_squares + other.availability_squares + availability**2 * self.replications * share,
             self.cost_squares + other.cost_squares + cost**2 * self.replications * share,
         )
+
+
+def well_measured(scores: dict[Vector, Score]) -> dict[Vector, Score]:
+    """Those with enough replications to be trusted, or else those with the most."""
+    enough = min(TRUSTED, max((score.replications for score in scores.values()), default=0))
+    return {vector: score for vector, score in scores.items() if score.replications >= enough}
 
 
 def rank(vector: Vector, score: Score, target: float, margin: float = 0.0) -> tuple[float, float, Vector]:

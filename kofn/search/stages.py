@@ -13,7 +13,7 @@ from kofn.search.path import Engine
 from kofn.search.problem import ROOM, Goal, Problem
 from kofn.search.race import GROWTH
 from kofn.search.schedule import Schedule
-from kofn.search.scores import SELECTION, Score, rank
+from kofn.search.scores import SELECTION, TRUSTED, Score, rank, well_measured
 from kofn.search.selection import select
 from kofn.search.space import Dice, Vector
 
@@ -38,17 +38,15 @@ _SELECTION_SHARE = 1.2
 _FINALISTS, _SAFE_FINALISTS = 16, 3
 _RACE = 230  # replications in an iteration, for each that a neighbour gets in the first lap
 _MOST_ITERATIONS = 100  # of a path in a stage
-_TRUSTED = 9  # replications before a score counts among the best
 _WEIGHT = 0.3  # of a shortfall in availability, when ranking all that is known
 
 
 def _ranked(scores: dict[Vector, Score], target: float, caution: float) -> list[Vector]:
     """The well-measured vectors, best first, each counted `caution` standard errors worse than it seems."""
-    merit, enough = Merit(target, _WEIGHT), min(_TRUSTED, max((s.replications for s in scores.values()), default=0))
+    merit = Merit(target, _WEIGHT)
     standing = {
-        vector: merit.of(score) + (caution * merit.error(score) if enough > 1 else 0)
-        for vector, score in scores.items()
-        if score.replications >= enough
+        vector: merit.of(score) + (caution * merit.error(score) if score.replications > 1 else 0)
+        for vector, score in well_measured(scores).items()
     }
     return sorted(standing, key=lambda vector: (standing[vector], vector))
 
@@ -89,7 +87,7 @@ def _paths(
         starts = _spread_out(sorted(makes.values(), key=ranked.index)[:_MAKES] + ranked, seeded, stage.apart)
     else:
         starts = _spread_out(ranked, seeded, stage.apart)
-    sure = [s for s in scores.values() if s.replications >= _TRUSTED and not rank((), s, goal.target, margin=2)[0]]
+    sure = [s for s in scores.values() if s.replications >= TRUSTED and not rank((), s, goal.target, margin=2)[0]]
     affordable = max(1, allowance / (count * stage.iterations * _RACE))
     return [
         AdaptivePath(
