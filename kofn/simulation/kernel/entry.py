@@ -1,17 +1,13 @@
-"""The one function that Python calls, and its cache on disk."""
+"""The one function that Python calls."""
 
-import logging
 from collections.abc import Callable
 from functools import cache
-from pathlib import Path
 
 import numba
 import numpy as np
-from filelock import FileLock
-from numba.core import event
 
-from kofn.fingerprint import fingerprint
 from kofn.simulation import layout
+from kofn.simulation.kernel.cache import load_or_compile
 from kofn.simulation.kernel.compiler import on_the_stack
 from kofn.simulation.kernel.replication import run
 from kofn.simulation.kernel.start import install, start
@@ -80,24 +76,8 @@ def _array(dtype: object, dimensions: int = 1, *, readonly: bool = True) -> numb
     return numba.types.Array(numba.from_dtype(np.dtype(dtype)), dimensions, "C", readonly=readonly)  # type: ignore
 
 
-class _Announcement(event.Listener):
-    made = False
-
-    def on_start(self, _: event.Event) -> None:
-        if not self.made:
-            logging.getLogger("kofn").info("Compiling the simulator for this machine. This happens once.")
-        self.made = True
-
-    def on_end(self, _: event.Event) -> None:
-        pass
-
-
 @cache
 def compiled() -> Callable[..., None]:
-    """The kernel, from the cache or compiled by one process while the others wait."""
-    # numba watches only this file for changes. Its cache files bear the function's name, so the name covers the rest.
-    _replicate.__qualname__ = f"replicate_{fingerprint('simulation', 'model')}"
-    kernel = numba.njit(cache=True, nogil=True, error_model="numpy")(_replicate)
     tables = [layout.SETTINGS, layout.TYPE, layout.COMPONENT, layout.STAGE, layout.SHOCK_SOURCE, "f8", "i8", "i8"]
     signature = (
         *map(_array, tables),  # read-only, as they come from Ray's object store
@@ -108,8 +88,4 @@ def compiled() -> Callable[..., None]:
         _array(layout.EVENT, readonly=False),
         _array("i8", readonly=False),
     )
-    folder = Path(str(kernel.stats.cache_path))
-    with FileLock(folder / "compile.lock"), event.install_listener("numba:compile", _Announcement()):
-        kernel.compile(signature)
-    kernel.disable_compile()
-    return kernel
+    return load_or_compile(_replicate, signature)
