@@ -9,9 +9,11 @@ COMPUTING = ("model", "simulation", "search")
 
 @cache
 def fingerprint(*packages: str) -> str:
-    """Of `packages`, or of all that decide a result."""
+    """Of `packages`, which may be single files, or of all that decide a result."""
     root, digest = Path(__file__).parent, hashlib.sha256()
     for package in packages or COMPUTING:
-        for path in sorted((root / package).rglob("*.py")):
+        source = root / package
+        # Sorted as text, since Windows and Linux put paths in different orders.
+        for path in [source] if source.is_file() else sorted(source.rglob("*.py"), key=Path.as_posix):
             digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
     return digest.hexdigest()[:16]
