@@ -1,19 +1,21 @@
 """A case: what can be bought, what it must deliver and what maintenance costs."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator, model_validator
+from pydantic import Field, PlainSerializer, PlainValidator, StrictBool, model_validator
 
-from kofn.model import limits
+from kofn.model import consistency, limits
 from kofn.model.component import Component
+from kofn.model.crews import STANDARD, Crew, Dispatch, Kind
 from kofn.model.demand import Demand, VaryingDemand, load_duration_curve
-from kofn.model.distributions import INSTANT, Constant, RandomDuration, RandomInterval
-from kofn.model.durations import PositiveDuration, format_duration
+from kofn.model.distributions import Constant, RandomInterval
+from kofn.model.durations import PositiveDuration
 from kofn.model.fields import (
     Count,
-    KeyedError,
+    FrozenDict,
     Name,
     Named,
     NonNegative,
@@ -22,14 +24,22 @@ from kofn.model.fields import (
     Share,
     lower,
     number,
-    unknown,
+    optional,
 )
+from kofn.model.owned import Owned
+from kofn.model.production import Production
+from kofn.model.support import Service, Spare, Standby
+from kofn.model.weather import Weather
 
 
 class SubsystemType(Record):
     price: NonNegative
     capacity: Positive
     """In the unit of demand."""
+    yearly_cost: NonNegative = optional(0.0)
+    """For each subsystem in the plan."""
+    owned: Owned = optional(())
+    """Those that are there on day 0, and cost no price: a count, or a list of {count, age, components}."""
     components: Named[Component] = Field(min_length=1, max_length=limits.COMPONENTS)
     """In series: the lowest efficiency sets the output."""
 
@@ -42,17 +52,6 @@ class Inspection(Record):
     """A search tries intervals of 1 to max_steps times step."""
     detection: Share = 1.0
     """The chance that an inspection updates a component's record."""
-
-
-class Dispatch(Record):
-    cost: NonNegative = 0.0
-    """For sending one team."""
-    access_cost: NonNegative = 0.0
-    """For opening one subsystem."""
-    preparation: RandomDuration = INSTANT
-    travel: RandomDuration = INSTANT
-    inspects: Annotated[Literal["subsystem", "system"], BeforeValidator(lower)] = "subsystem"
-    """With system, a team's arrival is also a free inspection."""
 
 
 def _parse_damage(value: Any) -> int | str:
@@ -82,15 +81,23 @@ class Scale(Record):
     price: NonNegative = 1.0
     sojourn: Positive = 1.0
     work_cost: NonNegative = 1.0
-    """Repairs and replacements."""
+    """Repairs, replacements and services."""
     repair_cost: NonNegative = 1.0
     replacement_cost: NonNegative = 1.0
     work_time: NonNegative = 1.0
-    """Durations of repairs and replacements."""
+    """Durations of repairs, replacements and services."""
     visit_cost: NonNegative = 1.0
     """Dispatch and access."""
     visit_time: NonNegative = 1.0
     """Preparation and travel."""
+    service_cost: NonNegative = optional(1.0)
+    crew_cost: NonNegative = optional(1.0)
+    """The yearly and hourly costs of teams."""
+    ownership_cost: NonNegative = optional(1.0)
+    holding_cost: NonNegative = optional(1.0)
+    lead_time: NonNegative = optional(1.0)
+    revenue: NonNegative = optional(1.0)
+    """The price of production."""
 
 
 class Case(Record):
@@ -100,10 +107,16 @@ class Case(Record):
     name: Name = "case"
     note: str | None = None
     """Shown with every result: where the inputs come from."""
+    currency: Name | None = None
+    unit: Name | None = None
+    """Of capacity and demand. Like currency, it is only a label."""
     horizon: PositiveDuration
-    demand: Demand
-    availability_target: Share
-    max_subsystems: Annotated[Count, Field(le=limits.SUBSYSTEMS)]
+    demand: Demand | None = None
+    """Without one, availability is that of energy."""
+    availability_target: Share | None = None
+    """Required where there is a demand."""
+    max_subsystems: Annotated[Count, Field(le=limits.SUBSYSTEMS)] | None = None
+    """Required unless a fleet is owned, which is then the default."""
     max_teams: Annotated[Count, Field(le=limits.TEAMS)]
     unserved_cost: NonNegative = 0.0
     """For each unit of demand unserved for an hour."""
@@ -111,26 +124,23 @@ class Case(Record):
     """Yearly."""
     inspection: Inspection = Inspection()
     dispatch: Dispatch = Dispatch()
+    crews: Named[Crew] = optional(FrozenDict(), max_length=limits.CREWS)
+    """Kinds of crew besides the standard one, which dispatch describes."""
+    metered: StrictBool = optional(False)
+    """Whether output is watched, so that a search may call a team when it is low."""
+    standby: Standby | None = None
+    services: Named[Service] = optional(FrozenDict(), max_length=limits.SERVICES)
+    spares: Named[Spare] = optional(FrozenDict())
+    """For each component whose replacements must be ordered."""
+    weather: Weather | None = None
+    production: Production | None = None
     shocks: tuple[Shock, ...] = Field((), max_length=limits.SHOCKS)
     scale: Scale = Scale()
     types: Named[SubsystemType] = Field(min_length=1, max_length=limits.TYPES)
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if not 1 / 86400 <= self.horizon <= limits.HORIZON_DAYS:
-            longest = format_duration(limits.HORIZON_DAYS)
-            raise KeyedError("horizon", f"{format_duration(self.horizon)} is outside the limits, 1 s to {longest}")
-        for type_name, kind in self.types.items():
-            for name, component in kind.components.items():
-                if component.states != self.states[name]:
-                    raise KeyedError(
-                        f"types.{type_name}.components.{name}.efficiency",
-                        f"has {component.states} states, but '{name}' has {self.states[name]} in another type; "
-                        "components of one name have one number of states",
-                    )
-        for index, shock in enumerate(self.shocks):
-            if shock.component not in self.states:
-                raise KeyedError(f"shocks.{index}.component", unknown("component", shock.component, self.states))
+        consistency.check(self)
         return self
 
     @cached_property
@@ -148,19 +158,57 @@ class Case(Record):
         return tuple(shock for shock in self.shocks if shock.probability and shock.states)
 
     @cached_property
+    def owned(self) -> tuple[int, ...]:
+        """How many of each type are there on day 0."""
+        return tuple(sum(units.count for units in kind.owned) for kind in self.types.values())
+
+    @property
+    def largest_fleet(self) -> int:
+        """The most subsystems that a plan may have."""
+        return self.max_subsystems or sum(self.owned)
+
+    @property
+    def target(self) -> float:
+        """The availability to meet; 0 where the case sets none."""
+        return self.availability_target or 0.0
+
+    @cached_property
+    def kinds(self) -> dict[str, Kind]:
+        """Every kind of crew, the standard one first."""
+        return {STANDARD: self.dispatch, **self.crews}
+
+    @cached_property
+    def team_limits(self) -> dict[str, int]:
+        return {STANDARD: self.max_teams} | {name: crew.max_teams for name, crew in self.crews.items()}
+
+    @cached_property
     def is_random(self) -> bool:
         """Whether two replications can differ."""
-        parts = [part for kind in self.types.values() for part in kind.components.values()]
-        durations = [self.dispatch.preparation, self.dispatch.travel, *(shock.every for shock in self.damaging_shocks)]
+        durations = [shock.every for shock in self.damaging_shocks]
+        durations += [delay for kind in self.kinds.values() for delay in (kind.preparation, kind.travel)]
+        durations += [service.duration for service in self.services.values()]
+        durations += [spare.lead_time for spare in self.spares.values()]
         chances = [self.inspection.detection, *(shock.probability for shock in self.damaging_shocks)]
-        for part in parts:
-            durations += [*part.sojourn, *(work.duration for work in (part.replace, part.repair) if work)]
-            chances += [chance for row in part.observed or () for chance in row]
+        for kind in self.types.values():
+            for part in kind.components.values():
+                durations += [*part.sojourn, *(work.duration for work in (part.replace, part.repair) if work)]
+                chances += [chance for row in part.observed or () for chance in row]
         if isinstance(self.demand, VaryingDemand) and self.demand.constant is None:
             chances += self.demand.probabilities or ()
+        if self.standby and self.standby.start_failure:
+            chances.append(self.standby.start_failure.probability)
+        if self.weather:
+            chances.append(1 / self.weather.years)
         return any(0 < chance < 1 for chance in chances) or not all(isinstance(d, Constant) for d in durations)
 
     def capacity_needed(self, target: float) -> float:
         """The least capacity with which a fleet that never wears would reach availability `target`."""
+        if self.demand is None or not target:
+            return 0.0
         levels, shares = load_duration_curve(self.demand, self.horizon)
-        return float(levels[np.searchsorted(shares, target - 1e-12)]) if target else 0.0
+        return float(levels[np.searchsorted(shares, target - 1e-12)])
+
+    def purchase_cost(self, counts: Sequence[int]) -> float:
+        """Of a fleet with `counts` of each type, less those that are owned."""
+        bought = (max(0, count - owned) for count, owned in zip(counts, self.owned, strict=True))
+        return float(sum(count * price for count, price in zip(bought, self.prices, strict=True)))

@@ -8,6 +8,7 @@ from pydantic import (
     Field,
     PlainSerializer,
     PlainValidator,
+    StrictBool,
     TypeAdapter,
     ValidationInfo,
     field_validator,
@@ -15,6 +16,7 @@ from pydantic import (
 )
 
 from kofn.model import limits
+from kofn.model.crews import STANDARD
 from kofn.model.distributions import (
     Distribution,
     RandomDuration,
@@ -22,7 +24,8 @@ from kofn.model.distributions import (
     dump_distribution,
     parse_positive_distribution,
 )
-from kofn.model.fields import Count, KeyedError, NonNegative, Record, Share, check_sum_is_one
+from kofn.model.fields import Count, KeyedError, Name, NonNegative, Record, Share, check_sum_is_one, optional
+from kofn.model.shorthand import Shorthand, written_out
 
 CostTable = tuple[tuple[NonNegative, ...], ...]
 _COST_TABLE: TypeAdapter[CostTable] = TypeAdapter(CostTable)
@@ -49,6 +52,7 @@ class Repair(Record):
         PlainSerializer(lambda cost: cost.to_dict() if isinstance(cost, LinearCost) else cost),
     ]
     duration: RandomDuration
+    crew: Name = optional(STANDARD)
 
     def cost_of(self, state: int, restored: int) -> float:
         if isinstance(self.cost, LinearCost):
@@ -59,6 +63,7 @@ class Repair(Record):
 class Replacement(Record):
     cost: NonNegative
     duration: RandomDuration
+    crew: Name = optional(STANDARD)
 
 
 def _dump_sojourns(sojourns: tuple[Distribution, ...]) -> Any:
@@ -77,6 +82,17 @@ class Component(Record):
     observed: tuple[tuple[Share, ...], ...] | None = None
     """Row s: the chances of each recorded state when the true state is s, over the working states."""
     initial_state: Count = 1
+    hidden: StrictBool = optional(False)
+    """Its failure stays unknown until an inspection, a team or a start finds it."""
+
+    @classmethod
+    def _allowed_keys(cls) -> list[str]:
+        return [*cls.model_fields, *Shorthand.model_fields]
+
+    @model_validator(mode="before")
+    @classmethod
+    def _without_shorthand(cls, data: Any) -> Any:
+        return written_out(data) if isinstance(data, Mapping) else data
 
     @property
     def states(self) -> int:

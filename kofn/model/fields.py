@@ -77,6 +77,15 @@ def lower(value: Any) -> Any:
     return value.strip().lower() if isinstance(value, str) else value
 
 
+def as_list(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+def optional(default: Any, **constraints: Any) -> Any:
+    """A key that is left out of written files while it has its default, so that they show only what a case uses."""
+    return Field(default, exclude_if=lambda value: value == default, **constraints)
+
+
 class FrozenDict(dict):
     """A mapping that cannot change, so that what is derived from a record stays true."""
 
@@ -94,6 +103,7 @@ class FrozenDict(dict):
 
 T = TypeVar("T")
 R = TypeVar("R", bound="Record")
+Number = Annotated[float, BeforeValidator(number)]
 NonNegative = Annotated[float, Field(ge=0), BeforeValidator(number)]
 Positive = Annotated[float, Field(gt=0), BeforeValidator(number)]
 Share = Annotated[float, Field(ge=0, le=1), BeforeValidator(_share)]
@@ -114,11 +124,15 @@ class Record(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid", use_attribute_docstrings=True, defer_build=True)
 
+    @classmethod
+    def _allowed_keys(cls) -> list[str]:
+        return list(cls.model_fields)
+
     @model_validator(mode="before")
     @classmethod
     def _known_keys(cls, data: Any) -> Any:
         if isinstance(data, Mapping) and cls.model_config["extra"] == "forbid":
-            known = cls.model_fields
+            known = cls._allowed_keys()
             for key in data:
                 if key not in known:
                     raise KeyedError(str(key), unknown("key", key, known))
@@ -160,6 +174,7 @@ _COMPLAINTS = {
     "model_type": "must be a mapping of keys to values",
     "dict_type": "must be a mapping of names to values",
     "tuple_type": "must be a list",
+    "bool_type": "must be true or false",
     "too_short": "must have at least {min_length} entries",
     "too_long": "has {actual_length} entries; the limit is {max_length}",
     "greater_than_equal": "must be at least {ge}",

@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, Field, StrictBool, model_validator
 from kofn.model import limits
 from kofn.model.case import Case
 from kofn.model.durations import Interval
-from kofn.model.fields import Count, FrozenDict, KeyedError, Name, Named, Positive, Record, Share, Whole
+from kofn.model.fields import Count, FrozenDict, KeyedError, Name, Named, Positive, Record, Share, Whole, as_list
 from kofn.model.strategy import Strategy
 
 Replications = Annotated[Count, Field(le=limits.REPLICATIONS)]
@@ -19,10 +19,6 @@ def _as_range(value: Any) -> Any:
     if len(value) != 2:
         raise ValueError("must be one value, or [least, most]")
     return value
-
-
-def _as_list(value: Any) -> Any:
-    return value if isinstance(value, list | tuple) else [value]
 
 
 Range = Annotated[tuple[Count, Count], BeforeValidator(_as_range)]
@@ -49,7 +45,7 @@ class _Search(Record):
     tabu_size: Annotated[Whole, Field(le=10_000)]
     patience: Count
     bounds: Bounds
-    keep: Annotated[tuple[Name, ...], BeforeValidator(_as_list)]
+    keep: Annotated[tuple[Name, ...], BeforeValidator(as_list)]
 
 
 class PaperSearch(_Search):

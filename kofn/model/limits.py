@@ -1,11 +1,17 @@
 """Bounds far above real use. Input past them is refused before any work starts."""
 
 SUBSYSTEMS = 10_000
-TEAMS = 10_000
+TEAMS = 10_000  # over all kinds of crew
 TYPES = 200
 COMPONENTS = 100  # in one type
 STATES = 100
 SHOCKS = 100
+CREWS = 15  # besides the standard kind
+SERVICES = 50
+STOCK = 10_000  # on one shelf
+START_FAILURE = 0.999  # its probability
+WINDOWS = 5_000_000  # of one kind of crew
+WEATHER_DAYS = 500 * 365
 INSPECTION_STEPS = 10_000
 VALUES = 1_000_000  # in a load profile or an empirical distribution
 HORIZON_DAYS = 100_000 * 365

@@ -7,10 +7,12 @@ from pydantic import Field, model_validator
 
 from kofn.errors import InputError, printable
 from kofn.model.case import Case
+from kofn.model.crews import STANDARD, WaitFor
+from kofn.model.decisions import DECISIONS
 from kofn.model.durations import Interval
-from kofn.model.fields import Count, FrozenDict, KeyedError, Named, Record, Whole, unknown
-
-THRESHOLDS = ("preventive", "opportunistic", "restore_to")
+from kofn.model.fields import Count, FrozenDict, KeyedError, Named, NonNegative, Record, Whole, optional
+from kofn.model.misfits import first_misfit
+from kofn.model.support import Stock
 
 
 class Thresholds(Record):
@@ -29,16 +31,39 @@ class Thresholds(Record):
         return self
 
 
+class CrewPlan(Record):
+    teams: Count = 1
+    wait_for: WaitFor = 1
+
+
 class Strategy(Record):
-    """A plan for a case. `inspect_every` is in days, and infinite for never."""
+    """A plan for a case. Intervals are in days, and infinite for never."""
 
     format: Literal[1] = 1
     subsystems: Named[Whole]
-    """How many of each type. A type left out has none."""
+    """How many of each type, those that are owned included. A type left out has none."""
     thresholds: Named[Thresholds] = Field(default_factory=FrozenDict)
     """For each component name. One left out is run to failure."""
     inspect_every: Interval = math.inf
     teams: Count = 1
+    wait_for: WaitFor = optional(1)
+    """While all the standard teams are idle, none is sent for fewer calls than this."""
+    call_below: NonNegative | None = None
+    """When output falls below this, a team is sent to inspect the system."""
+    services: Named[Interval] = optional(FrozenDict())
+    """For each service, its interval. One left out keeps the case's, or is never done if that is a range."""
+    stock: Named[Stock] = optional(FrozenDict())
+    """For each spare, the parts on each type's shelf."""
+    crews: Named[CrewPlan] = optional(FrozenDict())
+    """For each kind of crew besides the standard one."""
+
+    def crew(self, kind: str) -> CrewPlan:
+        if kind == STANDARD:
+            return CrewPlan.model_construct(teams=self.teams, wait_for=self.wait_for)
+        return self.crews.get(kind, _ONE_TEAM)
+
+    def service_intervals(self, case: Case) -> dict[str, float]:
+        return {name: self.services.get(name, service.usual_interval) for name, service in case.services.items()}
 
     def counts(self, case: Case) -> list[int]:
         return [self.subsystems.get(name, 0) for name in case.types]
@@ -53,31 +78,13 @@ class Strategy(Record):
 
     def columns(self, case: Case) -> dict[str, Any]:
         """The strategy as flat columns."""
-        columns: dict[str, Any] = {f"subsystems.{name}": self.subsystems.get(name, 0) for name in case.types}
-        for name, levels in self.levels(case).items():
-            columns |= {f"thresholds.{name}.{key}": level for key, level in zip(THRESHOLDS, levels, strict=True)}
-        return columns | {"inspect_every": self.inspect_every, "teams": self.teams}
+        return {name: value for decision in DECISIONS for name, value in decision.columns(case, self).items()}
 
     def check_fits(self, case: Case, source: str = "strategy") -> None:
         """Raise an InputError unless this is a plan for `case`."""
-        if misfit := self._misfit(case):
+        if misfit := first_misfit(self, case):
             raise InputError(printable(f"{source}: {misfit}"))
-
-    def _misfit(self, case: Case) -> str | None:
-        for name in self.subsystems:
-            if name not in case.types:
-                return f"subsystems.{name}: {unknown('type', name, case.types)}"
-        if not 1 <= (total := sum(self.subsystems.values())) <= case.max_subsystems:
-            return f"subsystems: {total} in all; the case allows 1 to {case.max_subsystems} (max_subsystems)"
-        if self.teams > case.max_teams:
-            return f"teams is {self.teams}: the case allows 1 to {case.max_teams} (max_teams)"
-        for name, given in self.thresholds.items():
-            if name not in case.states:
-                return f"thresholds.{name}: {unknown('component', name, case.states)}"
-            for key in THRESHOLDS:
-                if (level := getattr(given, key) or 0) > case.states[name]:
-                    return f"thresholds.{name}.{key} is {level}: must be at most {case.states[name]}, the failed state"
-        return None
 
 
 _RUN_TO_FAILURE = Thresholds()
+_ONE_TEAM = CrewPlan()

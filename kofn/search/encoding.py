@@ -7,10 +7,11 @@ from typing import Any
 from kofn.errors import InputError, printable
 from kofn.model import TOLERANCE
 from kofn.model.case import Case
+from kofn.model.decisions import THRESHOLDS
 from kofn.model.durations import format_duration
 from kofn.model.fields import unknown
 from kofn.model.job import OptimizeJob
-from kofn.model.strategy import THRESHOLDS, Strategy
+from kofn.model.strategy import Strategy
 from kofn.search.problem import Goal, Problem
 from kofn.search.space import Space, Vector
 
@@ -37,7 +38,8 @@ def to_strategy(case: Case, space: Space, vector: Vector) -> Strategy:
 
 def to_vector(case: Case, space: Space, strategy: Strategy) -> Vector:
     """The valid vector nearest to `strategy`."""
-    *rest, days, teams = strategy.columns(case).values()
+    columns = strategy.columns(case)
+    *rest, days, teams = (columns[name] for name in variables(case))
     interval = 1 + sum(allowed < days for allowed in space.intervals)
     return space.nearest([*rest, interval, teams])
 
