@@ -1,0 +1,107 @@
+"""A column's cells, whether a source holds them as text, as numbers or as times."""
+
+import datetime as dt
+import math
+import numbers
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+NO_VALUE = (
+    "",
+    "-",
+    "--",
+    "\u2013",
+    "\u2014",
+    "?",
+    "na",
+    "n/a",
+    "#n/a",
+    "n.a.",
+    "n/e",
+    "nan",
+    "nat",
+    "nd",
+    "null",
+    "none",
+)
+_DAY = dt.timedelta(days=1)
+
+
+@dataclass
+class Column:
+    cells: pa.Array
+    """Trimmed text with no nulls; or, where the source has types, float64 or timestamps."""
+    stored_numbers: np.ndarray | None = None
+    """Among text, the cells that the source holds as numbers; NaN elsewhere."""
+
+    @property
+    def is_text(self) -> bool:
+        return pa.types.is_string(self.cells.type)
+
+    @property
+    def is_numeric(self) -> bool:
+        return pa.types.is_floating(self.cells.type)
+
+    @cached_property
+    def text(self) -> pa.Array:
+        if self.is_text:
+            return self.cells
+        if self.is_numeric:
+            return pc.fill_null(self.cells.cast(pa.string()), "")
+        return pa.array([spelt(cell) for cell in self.cells.to_pylist()], pa.string())
+
+    @cached_property
+    def is_empty(self) -> np.ndarray:
+        return flags(pc.equal(self.cells, "") if self.is_text else self.cells.is_null())
+
+    def cell(self, row: int) -> str:
+        return spelt(self.cells[int(row)].as_py())
+
+    def take(self, rows: np.ndarray) -> "Column":
+        return Column(self.cells.take(rows), None if self.stored_numbers is None else self.stored_numbers[rows])
+
+
+def flags(booleans: pa.Array) -> np.ndarray:
+    return booleans.to_numpy(zero_copy_only=False)
+
+
+def text_column(cells: pa.Array) -> Column:
+    return Column(pc.utf8_trim_whitespace(pc.fill_null(cells.cast(pa.string()), "")))
+
+
+def _is_number(cell: Any) -> bool:
+    return isinstance(cell, float | int | numbers.Real) and not isinstance(cell, bool | np.timedelta64)
+
+
+def spelt(cell: Any) -> str:
+    """A cell of a workbook or a DataFrame as the text that means the same."""
+    if isinstance(cell, str):
+        return unicodedata.normalize("NFC", cell.strip())
+    if cell is None or (_is_number(cell) and math.isnan(cell)):
+        return ""
+    if _is_number(cell):
+        return str(cell).removesuffix(".0")
+    if isinstance(cell, dt.datetime) and cell.year <= 1900 and cell.date() <= dt.date(1900, 1, 1):
+        cell = _DAY + (cell - cell.replace(hour=0, minute=0, second=0))  # how a workbook holds 24:00
+    if isinstance(cell, dt.timedelta):
+        minutes, seconds = divmod(round(cell.total_seconds()), 60)
+        return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
+    return str(cell)
+
+
+def mixed_column(cells: Iterable[Any]) -> Column:
+    """From Python's own objects, which may differ from cell to cell."""
+    cells = list(cells)
+    texts = [spelt(cell) for cell in cells]
+    stored = np.array([float(t) if t and _is_number(c) else math.nan for c, t in zip(cells, texts, strict=True)])
+    column = Column(pa.array(texts, pa.string()), stored)
+    if (np.isnan(stored) == column.is_empty).all():
+        return Column(pa.array(stored, pa.float64(), from_pandas=True))
+    return column

@@ -1,0 +1,54 @@
+"""Tables in Excel and OpenDocument workbooks."""
+
+import io
+from collections.abc import Collection
+from typing import Any
+
+import numpy as np
+from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+from kofn.inputs.tables.cells import mixed_column, spelt
+from kofn.inputs.tables.header import TOP_ROWS, Layout, find_layout, names_any
+from kofn.inputs.tables.table import Table
+from kofn.inputs.text import refuse
+from kofn.model.fields import unknown
+
+
+def _layout(sheet: Any, wanted: Collection[str], header: int | None, source: str) -> Layout:
+    rows = [[spelt(cell) for cell in row] for row in sheet.to_python(skip_empty_area=False, nrows=TOP_ROWS)]
+    if header and header > len(rows):
+        raise refuse(source, f"the header cannot be on row {header}: sheet '{sheet.name}' has no such row near its top")
+    return find_layout(rows, wanted, None if header is None else header - 1)
+
+
+def _sheet_names(book: CalamineWorkbook, sheet: str | None, source: str) -> list[str]:
+    sheets = [entry for entry in book.sheets_metadata if entry.typ == SheetTypeEnum.WorkSheet]
+    if sheet is None:
+        return [entry.name for entry in sheets if entry.visible == SheetVisibleEnum.Visible]
+    names = [entry.name for entry in sheets if entry.name.strip().casefold() == sheet.strip().casefold()]
+    if not names:
+        raise refuse(source, unknown("sheet", sheet, [entry.name for entry in sheets]))
+    return names
+
+
+def read_workbook(
+    data: bytes, source: str, wanted: Collection[str], header: int | None, sheet: str | None, keys: str
+) -> Table:
+    """The sheet named, or else the only one that has a wanted column, or the only one with anything on it."""
+    try:
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        sheets = {name: book.get_sheet_by_name(name) for name in _sheet_names(book, sheet, source)}
+    except CalamineError as error:
+        raise refuse(source, f"cannot be read as a workbook: {error}") from None
+    layouts = {name: _layout(cells, wanted, header, source) for name, cells in sheets.items() if cells.height}
+    names = [name for name, layout in layouts.items() if names_any(layout.header, wanted)] or list(layouts)
+    if not names:
+        raise refuse(source, "the sheet is empty" if sheet else "the workbook is empty")
+    if len(names) > 1:
+        raise refuse(source, f"has several sheets; set {keys}sheet to one of: {', '.join(names)}")
+    layout = layouts[names[0]]
+    rows = sheets[names[0]].to_python(skip_empty_area=False)[layout.start :]
+    columns = [mixed_column(row[position] for row in rows) for position in range(len(layout.header))]
+    lines = np.arange(len(rows)) + layout.start + 1
+    source = f"{source}, sheet '{names[0]}'" if len(book.sheet_names) > 1 else source
+    return Table(source, layout.header, columns, lines, "row", layout.units, dots_are_decimal=False)
