@@ -4,7 +4,8 @@ import hashlib
 from functools import cache
 from pathlib import Path
 
-COMPUTING = ("model", "simulation", "search")
+COMPUTING = ("model", "simulation", "search", "engine")
+WHOLE = "."  # a cluster's workers run whole jobs, so its nodes must agree on everything
 
 
 @cache

@@ -1,4 +1,4 @@
-# Ray, except for a job that takes less time than starting it.
+# Whichever is fastest for the job and the machine, and Ray for a long job.
 name: auto
 cpus: null
 address: null

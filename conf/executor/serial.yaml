@@ -1,2 +1,2 @@
-# In this process, with the same results.
+# In this process, on one thread, with the same results.
 name: serial

@@ -4,6 +4,7 @@ import contextlib
 
 import numpy as np
 
+from kofn.engine.engine import PathEngine
 from kofn.errors import RunError
 from kofn.jobs import comparisons
 from kofn.jobs.context import Context
@@ -11,16 +12,16 @@ from kofn.jobs.measure import Measurement
 from kofn.jobs.records import search_records
 from kofn.model.job import AdaptiveSearch, OptimizeJob, PaperSearch
 from kofn.results.outcome import Outcome, strategy_text
-from kofn.runtime.ledger import Ledger
-from kofn.runtime.paths import PathEngine
-from kofn.runtime.startup import together
+from kofn.runtime.coroutines import together
 from kofn.search import paper, stages
 from kofn.search.encoding import problem_of, to_strategy
 from kofn.search.path import Step
 from kofn.search.schedule import Budget, Schedule
 from kofn.search.scores import REPORTING, rank, well_measured
+from kofn.search.scoring import Scoring
 from kofn.search.space import Vector
 from kofn.simulation.simulator import simulator_for
+from kofn.simulation.tables import to_ticks
 
 
 def expected_seconds(job: OptimizeJob) -> float:
@@ -40,19 +41,24 @@ class _Optimization:
     def __init__(self, context: Context, job: OptimizeJob) -> None:
         self.context, self.job, self.problem, self.budget = context, job, problem_of(job), Budget.of(job)
         self.space, self.simulator = self.problem.space, simulator_for(job.case)
-        self.ledger = Ledger(
-            context.executor, self.simulator, self.space.intervals, job.seed, context.journal("scores")
+        ticks = tuple(to_ticks(interval, self.simulator.ticks_a_day) for interval in self.space.intervals)
+        self.engine = PathEngine(
+            context.executor,
+            self.simulator,
+            Scoring(job.seed, ticks),
+            typical=self.problem.typical(),
+            journal=context.journal("scores"),
+            on_step=self._show,
         )
-        self.engine = PathEngine(context.executor, self.ledger, self._show)
         self._schedule: Schedule | None = None
         self._best: tuple | None = None
 
     def _show(self, step: Step) -> None:
         search, progress = self.job.search, self.context.progress
         if isinstance(search, PaperSearch):
-            progress.share = len(self.engine.steps) / (len(self.job.goals) * search.paths * (search.iterations + 1))
+            progress.share = max(progress.share, step.iteration / (len(self.job.goals) * (search.iterations + 1)))
         elif self._schedule:
-            progress.share = self._schedule.share_spent(self.ledger.simulated)
+            progress.share = self._schedule.share_spent(self.engine.simulated + self.engine.under_way)
         standing = rank(step.vector, step.score, self.job.case.availability_target, margin=2)
         if step.score.replications > 1 and (self._best is None or standing < self._best):
             self._best = standing
@@ -85,8 +91,7 @@ class _Optimization:
         return choices
 
     def save(self) -> None:
-        self.ledger.save()
-        scores, target = self.ledger.scores(), self.job.case.availability_target
+        scores, target = self.engine.salvage(), self.job.case.availability_target
         if self.context.folder and scores:
             best = min(well_measured(scores), key=lambda vector: rank(vector, scores[vector], target, margin=2))
             remark = "The best plan so far, from an unfinished search: it has not been measured on fresh replications."
@@ -110,7 +115,7 @@ class _Optimization:
             + [rival.reach(budget.runner_up) for rival in rivals]
         )
         outcome = winners[0].outcome()
-        spent = self.ledger.simulated + sum(each.sample.count for each in winners + rivals)
+        spent = self.engine.simulated + sum(each.sample.count for each in winners + rivals)
         if job.strategy:
             baseline = Measurement(self.context, job, job.strategy, REPORTING, "baseline")
             await baseline.reach(winners[0].sample.count)
@@ -130,7 +135,7 @@ async def optimize(context: Context, job: OptimizeJob) -> Outcome:
         with optimization.engine:
             choices = await optimization.search()
             records = await search_records(job.case, optimization.problem, optimization.engine)
-        optimization.ledger.save()
+        optimization.engine.save()
         outcome = await optimization.measure(choices)
     except BaseException:
         with contextlib.suppress(RunError):

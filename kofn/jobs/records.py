@@ -4,8 +4,8 @@ from typing import Any
 
 import pyarrow as pa
 
+from kofn.engine.engine import PathEngine
 from kofn.model.case import Case
-from kofn.runtime.paths import PathEngine
 from kofn.search.encoding import to_columns
 from kofn.search.problem import Problem
 from kofn.search.scores import Score

@@ -11,15 +11,15 @@ from kofn.errors import InputError, RunError, printable
 from kofn.inputs.experiment import Experiment, from_file
 from kofn.inputs.yaml_file import to_yaml
 from kofn.jobs.context import Context, Progress
-from kofn.jobs.single import run_job, seconds_for
+from kofn.jobs.single import run_job, total_effort
 from kofn.jobs.sweep import Sweep
-from kofn.model.job import ExecutorChoice
+from kofn.model.job import ExecutorChoice, Job
 from kofn.results.config import HEADING, config_text
 from kofn.results.folder import CONFIG, RunFolder, new_info
 from kofn.results.outcome import UnsavedRun, UnsavedSweep
 from kofn.results.run import Run, StoredRun
 from kofn.runtime.executor import Executor
-from kofn.runtime.startup import RAY_START_SECONDS, complete, open_executor
+from kofn.runtime.startup import open_executor
 
 
 class Session:
@@ -73,19 +73,20 @@ class Session:
                 self.folder.release()
 
     @contextlib.contextmanager
-    def _executor(self, choice: ExecutorChoice, seconds: float) -> Iterator[Executor]:
-        with open_executor(choice, seconds) as executor:
+    def _executor(self, jobs: list[Job]) -> Iterator[Executor]:
+        with open_executor(jobs[0].executor, total_effort(jobs)) as executor:
             self._has_nothing = False
             if executor.name == "ray":
-                logging.getLogger("kofn").info("Running on Ray, with %d cores.", executor.cores)
+                cores = "1 core" if executor.cores == 1 else f"{executor.cores:,} cores"
+                logging.getLogger("kofn").info("Running on Ray, with %s.", cores)
             started = time.perf_counter()
             yield executor
             self._executors.append(executor.describe() | {"seconds": round(time.perf_counter() - started, 3)})
 
     def _run_single(self) -> Run:
         (job,) = self.experiment.jobs
-        with self._executor(job.executor, seconds_for(job)) as executor:
-            outcome = complete(run_job(Context(executor, self.folder, self.progress), job))
+        with self._executor([job]) as executor:
+            outcome = executor.run(run_job(Context(executor, self.folder, self.progress), job))
         if not self.folder:
             return UnsavedRun(outcome, self._info | {"status": "finished", "executor": self._executors[0]})
         self.folder.finish(executor=self._executors[0])
@@ -96,12 +97,9 @@ class Session:
         by_executor: dict[ExecutorChoice, list[int]] = {}
         for number in sweep.unfinished():
             by_executor.setdefault(jobs[number].executor, []).append(number)
-        for choice, numbers in by_executor.items():
-            seconds = 0.0
-            for number in numbers:
-                seconds += seconds_for(jobs[number]) if seconds < RAY_START_SECONDS else 0
-            with self._executor(choice, seconds) as executor:
-                complete(sweep.run(executor, numbers))
+        for numbers in by_executor.values():
+            with self._executor([jobs[number] for number in numbers]) as executor:
+                executor.run(sweep.run(executor, numbers))
         # With failed jobs the folder stays open to `resume`, which tries them again.
         ending = {"status": "incomplete" if sweep.errors else "finished", "executor": next(iter(self._executors), None)}
         if not self.folder:

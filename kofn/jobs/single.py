@@ -1,13 +1,21 @@
 """One job, whatever its command."""
 
+import math
+import random
+
 from kofn.jobs.context import Context
 from kofn.jobs.measure import evaluate, planned_replications
 from kofn.jobs.optimize import expected_seconds, optimize
 from kofn.model.job import EvaluateJob, Job, OptimizeJob
 from kofn.results.outcome import Outcome
+from kofn.runtime.choice import Effort
 from kofn.simulation.simulator import simulator_for
 
 _TYPICAL_SPREAD = 0.01  # of availability between replications, for guessing what a precision will take
+_SAMPLED_JOBS = 16
+_PYTHON_SECONDS_A_JOB = 0.002
+# A search's own Python grows as the root of its kernel's time: 1 s beside 8 s, and 3 s beside 75 s.
+_PYTHON_SECONDS_A_ROOT = 0.35
 
 
 def seconds_for(job: Job) -> float:
@@ -18,6 +26,19 @@ def seconds_for(job: Job) -> float:
     replications = max(planned_replications(job), (2 * _TYPICAL_SPREAD / job.precision) ** 2 if job.precision else 0)
     simulator = simulator_for(job.case)
     return replications * simulator.seconds(simulator.plan(job.strategy))
+
+
+def effort_of(job: Job) -> Effort:
+    kernel = seconds_for(job)
+    searching = _PYTHON_SECONDS_A_ROOT * math.sqrt(kernel) if isinstance(job, OptimizeJob) else 0.0
+    return Effort(kernel, _PYTHON_SECONDS_A_JOB + searching)
+
+
+def total_effort(jobs: list[Job]) -> Effort:
+    """Judged from a sample, since a sweep may have thousands of cases."""
+    sample = [effort_of(job) for job in random.Random(0).sample(jobs, min(len(jobs), _SAMPLED_JOBS))]
+    scale = len(jobs) / len(sample)
+    return Effort(scale * sum(each.kernel for each in sample), scale * sum(each.python for each in sample))
 
 
 async def run_job(context: Context, job: Job) -> Outcome:

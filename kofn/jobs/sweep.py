@@ -18,8 +18,8 @@ from kofn.results.folder import RunFolder, new_info, read_info
 from kofn.results.outcome import UnsavedRun, rows_table
 from kofn.results.parquet import read_parquet
 from kofn.results.run import Run
+from kofn.runtime.coroutines import together
 from kofn.runtime.executor import Executor
-from kofn.runtime.startup import together
 
 _EVALUATIONS_A_CORE = 64  # under way at once: enough short ones to fill long tasks
 _CORES_A_SEARCH = 4  # each search under way holds a process for every path

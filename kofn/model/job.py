@@ -71,14 +71,16 @@ SEARCHES: dict[str, type[PaperSearch | AdaptiveSearch]] = {"paper": PaperSearch,
 
 
 class ExecutorChoice(Record):
-    name: Literal["auto", "ray", "serial"]
+    name: Literal["auto", "ray", "threads", "serial"]
     cpus: Annotated[Count, Field(le=4096)] | None = None
     address: str | None = None
 
     @model_validator(mode="after")
     def _every_option_applies(self) -> Self:
-        if self.name == "serial" and (self.cpus or self.address):
-            raise KeyedError("cpus" if self.cpus else "address", "applies to Ray, not to executor=serial")
+        if self.name == "serial" and self.cpus:
+            raise KeyedError("cpus", "applies to Ray and to threads, not to executor=serial")
+        if self.name in ("serial", "threads") and self.address:
+            raise KeyedError("address", f"applies to Ray, not to executor={self.name}")
         if self.cpus and self.address:
             raise KeyedError("cpus", "caps an embedded Ray, and cannot be given with an address")
         if self.address is not None and ("://" in self.address or self.address in ("", "local")):

@@ -2,46 +2,63 @@
 
 import contextlib
 import logging
-import socket
 from collections.abc import Iterator
 from typing import Any
 
 import kofn
 from kofn.errors import RunError, printable
-from kofn.fingerprint import fingerprint
-from kofn.runtime.embedded import reread_credentials, signals_deferred
+from kofn.fingerprint import WHOLE, fingerprint
+from kofn.runtime.embedded import leave_ray, reread_credentials
+from kofn.runtime.process import environment, replaced, signals_deferred
 
 _CONNECT_SECONDS = 5
 
 
 def _check_reachable(address: str) -> None:
     """Ray itself tries a dead address for many minutes."""
-    host, _, port = address.rpartition(":")
-    try:
-        socket.create_connection((host.strip("[]"), int(port)), _CONNECT_SECONDS).close()
-    except (OSError, ValueError, OverflowError) as error:
-        raise RunError(printable(f"executor.address: no Ray answers at {address}: {error}")) from None
+    from kofn.runtime.watch import connection_error
+
+    if error := connection_error(address, _CONNECT_SECONDS):
+        raise RunError(printable(f"executor.address: no Ray answers at {address}: {error}"))
 
 
 @contextlib.contextmanager
 def joined_ray(address: str) -> Iterator[None]:
-    import ray
-    from ray._private.services import canonicalize_bootstrap_address
+    with contextlib.ExitStack() as stack:
+        stack.enter_context(environment({}))
+        import ray
+        from ray._private import ray_constants, services
 
-    try:
-        _check_reachable((canonicalize_bootstrap_address(address) or address) if address == "auto" else address)
-        with signals_deferred():
-            reread_credentials()
-            ray.init(address=address, log_to_driver=False, logging_level=logging.ERROR)
-    except (ConnectionError, ValueError, ray.exceptions.RayError) as error:
-        ray.shutdown()
-        advice = "If it wants a token, set RAY_AUTH_MODE=token and RAY_AUTH_TOKEN as on the cluster."
-        raise RunError(printable(f"executor.address: cannot join the Ray at {address}: {error}\n{advice}")) from None
-    try:
+        stack.callback(leave_ray)
+        # Under `uv run`, Ray would upload the working folder and rebuild the environment on every node.
+        stack.enter_context(replaced(ray_constants, "RAY_ENABLE_UV_RUN_RUNTIME_ENV", False))
+        try:
+            found = services.canonicalize_bootstrap_address(address) if address == "auto" else None
+            _check_reachable(found or address)
+            with signals_deferred():
+                reread_credentials()
+                ray.init(address=address, log_to_driver=False, logging_level=logging.ERROR)
+        except (ConnectionError, ValueError, ray.exceptions.RayError) as error:
+            problem = f"executor.address: cannot join the Ray at {address}: {error}"
+            advice = "If it wants a token, set RAY_AUTH_MODE=token and RAY_AUTH_TOKEN as on the cluster."
+            raise RunError(printable(f"{problem}\n{advice}")) from None
         yield
-    finally:
-        with signals_deferred():
-            ray.shutdown()
+
+
+def count_cores() -> int:
+    """At least one: a cluster that has none is refused, unless it adds nodes on demand."""
+    import ray
+
+    cores = int(ray.cluster_resources().get("CPU", 0))
+    scaling = None if cores else ray._private.state.state.get_cluster_config()
+    if not cores and not (scaling and any(group.resources.get("CPU") for group in scaling.node_group_configs)):
+        raise RunError(
+            "the Ray cluster has no CPUs. Add a node, or start one with --num-cpus=1: "
+            "Ray rounds a container's quota of less than one core down to none"
+        )
+    if cores and not ray.available_resources().get("CPU"):
+        logging.getLogger("kofn").warning("All the cluster's cores are in use. Waiting for one to come free.")
+    return max(1, cores)
 
 
 def prepare_nodes() -> None:
@@ -58,7 +75,7 @@ def prepare_nodes() -> None:
         try:
             from kofn.fingerprint import fingerprint as their_fingerprint
 
-            found = f"{__version__} ({their_fingerprint()})"
+            found = f"{__version__} ({their_fingerprint(WHOLE)})"
         except ImportError:
             found = __version__
         if found != expected:
@@ -69,7 +86,7 @@ def prepare_nodes() -> None:
             load_kernel()
         return None
 
-    expected, task = f"{kofn.__version__} ({fingerprint()})", ray.remote(num_cpus=0)(inspect_node)
+    expected, task = f"{kofn.__version__} ({fingerprint(WHOLE)})", ray.remote(num_cpus=0)(inspect_node)
     checks: list[tuple[dict[str, Any], Any]] = []
     for node in filter(lambda node: node["Alive"], ray.nodes()):
         there = NodeAffinitySchedulingStrategy(node["NodeID"], soft=False)

@@ -2,66 +2,23 @@
 
 import contextlib
 import logging
-import os
 import secrets
-import signal
+import subprocess
+import sys
 import tempfile
-import threading
-from collections.abc import Iterator, Mapping
+import time
+from collections.abc import Iterator
 from importlib import import_module
 from typing import Any
 
+from kofn.errors import RunError, printable
 from kofn.runtime.janitor import janitor
+from kofn.runtime.process import environment, replaced, signals_deferred
 
-_CLOSED_PORT = "http://127.0.0.1:9"
+_CLOSED_PORT = 9
 _OBJECT_STORE_BYTES = 256 * 2**20  # Ray's default is a third of the memory; tables and results need little
-
-
-def _set(values: Mapping[str, str | None]) -> None:
-    for name, value in values.items():
-        if value is None:
-            os.environ.pop(name, None)
-        else:
-            os.environ[name] = value
-
-
-@contextlib.contextmanager
-def environment(values: Mapping[str, str | None]) -> Iterator[None]:
-    """Set these variables, and afterwards undo that and whatever Ray set for itself."""
-    before = dict(os.environ)
-    try:
-        _set(values)
-        yield
-    finally:
-        _set(dict.fromkeys(os.environ) | before)
-
-
-@contextlib.contextmanager
-def replaced(owner: Any, name: str, value: Any) -> Iterator[None]:
-    before = getattr(owner, name)
-    setattr(owner, name, value)
-    try:
-        yield
-    finally:
-        setattr(owner, name, before)
-
-
-@contextlib.contextmanager
-def signals_deferred() -> Iterator[None]:
-    """Ray leaves processes behind when interrupted while it starts or stops. It also takes SIGTERM for itself."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    received: list[int] = []
-    numbers = (signal.SIGINT, signal.SIGTERM)
-    handlers = [signal.signal(number, lambda number, _: received.append(number)) for number in numbers]
-    try:
-        yield
-    finally:
-        for number, handler in zip(numbers, handlers, strict=True):
-            signal.signal(number, handler)
-    if received:
-        signal.raise_signal(received[0])
+_LONGEST_FOLDER = 23  # bytes: Ray's sockets go below it, and their paths must stay under about 100
+_SECONDS_FOR_A_NODE = 5.0
 
 
 def reread_credentials() -> None:
@@ -72,7 +29,8 @@ def reread_credentials() -> None:
 
 
 def _private_environment(token: str) -> dict[str, str | None]:
-    proxies = {"http_proxy": _CLOSED_PORT, "https_proxy": _CLOSED_PORT, "no_proxy": "127.0.0.1,localhost"}
+    nowhere = f"http://127.0.0.1:{_CLOSED_PORT}"
+    proxies = {"http_proxy": nowhere, "https_proxy": nowhere, "no_proxy": "127.0.0.1,localhost"}
     return {
         "RAY_USAGE_STATS_ENABLED": "0",
         "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",
@@ -87,34 +45,79 @@ def _private_environment(token: str) -> dict[str, str | None]:
         "RAY_task_events_report_interval_ms": "0",
         "RAY_enable_timeline": "0",
         "RAY_event_stats": "0",
+        "OPENBLAS_NUM_THREADS": "1",  # or each process starts a thread for every core, to no purpose
         # A second fence: a request to a cloud's metadata service ends at a closed port of this machine.
         **proxies,
         **{name.upper(): value for name, value in proxies.items()},
     }
 
 
+def _new_folder() -> str:
+    """For Ray's logs and sockets. On Windows the sockets are not files, so any temporary folder will do."""
+    places = [] if sys.platform == "win32" else ["/tmp", "/var/tmp", "/dev/shm"]
+    with contextlib.suppress(OSError):
+        usual = tempfile.gettempdir()
+        if sys.platform == "win32" or len(usual.encode()) <= _LONGEST_FOLDER:
+            places.insert(0, usual)
+    for place in places:
+        with contextlib.suppress(OSError):
+            return tempfile.mkdtemp(prefix="kofn-", dir=place)
+    raise RunError("Ray needs a temporary folder with a short path: set TMPDIR to one, or use executor=threads")
+
+
 @contextlib.contextmanager
-def embedded_ray(cpus: int | None) -> Iterator[None]:
+def _quick_start() -> Iterator[None]:
+    """Start only what tasks and actors need, and do not wait longer than it takes: 1 s in place of 3 s."""
+    from ray._private import node, ray_constants, services
+
+    start_process, get_node = services.start_ray_process, services.get_node
+    # A node insists on two agents, for metrics and for installing packages, and waits to learn their ports.
+    idle = subprocess.list2cmdline([sys.executable, "-S", "-c", "import time\nwhile True: time.sleep(1e5)"])
+    ports = ("--metrics-agent-port", "--metrics_export_port", "--runtime_env_agent_port")
+    flags = {"--dashboard_agent_command": idle, "--runtime_env_agent_command": idle}
+    flags |= dict.fromkeys((*ports, "--dashboard_agent_listen_port"), str(_CLOSED_PORT))
+
+    def start_without_agents(command: list[str], kind: str, **options: Any) -> Any:
+        if kind == ray_constants.PROCESS_TYPE_RAYLET:
+            command = [word for word in command if word.partition("=")[0] not in flags]
+            command += [f"{flag}={value}" for flag, value in flags.items()]
+        return start_process(command, kind, **options)
+
+    def get_node_promptly(address: str, node_id: str) -> Any:
+        """Ray itself looks once a second."""
+        client = import_module("ray._raylet").GcsClient(address=address)
+        deadline = time.monotonic() + _SECONDS_FOR_A_NODE
+        while not client.get_all_node_info() and time.monotonic() < deadline:
+            time.sleep(0.01)
+        return get_node(address, node_id)
+
+    with contextlib.ExitStack() as stack:
+        # Even when "off", the dashboard's process starts, and it is the one that asks for cloud metadata.
+        for service in ("start_api_server", "start_monitor", "start_log_monitor"):
+            stack.enter_context(replaced(node.Node, service, lambda *_, **__: None))
+        stack.enter_context(replaced(services, "start_ray_process", start_without_agents))
+        stack.enter_context(replaced(services, "get_node", get_node_promptly))
+        yield
+
+
+@contextlib.contextmanager
+def embedded_ray(cpus: int) -> Iterator[None]:
     with contextlib.ExitStack() as stack:
         stack.enter_context(environment({}))
         import ray
-        from ray._private import node, ray_constants, worker
+        from ray._private import ray_constants, worker
 
         stack.callback(reread_credentials)
         stack.enter_context(environment(_private_environment(secrets.token_hex(32))))
         # These two were read from the environment when Ray was imported.
         stack.enter_context(replaced(ray_constants, "ENABLE_RAY_CLUSTER", False))
         stack.enter_context(replaced(ray_constants, "RAY_ENABLE_UV_RUN_RUNTIME_ENV", False))
-        # Even when "off", the dashboard's process starts, and it is the one that asks for cloud metadata.
-        for service in ("start_api_server", "start_monitor", "start_log_monitor"):
-            stack.enter_context(replaced(node.Node, service, lambda *_, **__: None))
         stack.enter_context(replaced(worker.logger, "disabled", True))
-        # Ray's sockets go here, and their paths must stay under about 100 bytes.
-        short = tempfile.gettempdir() if len(tempfile.gettempdir()) < 24 else "/tmp"
-        folder = tempfile.mkdtemp(prefix="kofn-", dir=short)
+        folder = _new_folder()
         mark = stack.enter_context(janitor(folder))
+        stack.callback(leave_ray)
         try:
-            with signals_deferred(), environment(mark):
+            with signals_deferred(), environment(mark), _quick_start():
                 reread_credentials()
                 ray.init(
                     address="local",
@@ -126,7 +129,13 @@ def embedded_ray(cpus: int | None) -> Iterator[None]:
                     object_store_memory=_OBJECT_STORE_BYTES,
                     _temp_dir=folder,
                 )
-            yield
-        finally:
-            with signals_deferred():
-                ray.shutdown()
+        except Exception as error:  # Ray raises plain ones
+            raise RunError(printable(f"Ray could not start: {error}\nexecutor=threads needs no Ray.")) from error
+        yield
+
+
+def leave_ray() -> None:
+    import ray
+
+    with signals_deferred():
+        ray.shutdown()

@@ -1,67 +1,94 @@
-"""What every executor offers, and the one that runs in this process."""
+"""What every executor offers, and the two that run in this process."""
 
 import asyncio
 import time
-from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
-from typing import Any, Protocol
+from collections.abc import Coroutine
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
-from kofn.runtime.work import Work
+from kofn.runtime.coroutines import complete
+from kofn.runtime.dispatch import Dispatcher, TaskCosts
+from kofn.runtime.work import Model, Work
 from kofn.simulation.batch import Batch, run_batch
-from kofn.simulation.simulator import Simulator
 
+T = TypeVar("T")
 _SECONDS_A_TURN = 0.1
-
-
-class Actor(Protocol):
-    async def call(self, method: str, *arguments: Any) -> Any: ...
 
 
 class Executor(Protocol):
     name: str
     cores: int
 
-    async def simulate(self, simulator: Simulator, batch: Batch) -> np.ndarray: ...
+    async def simulate(self, model: Model, batch: Batch) -> np.ndarray: ...
 
-    def actor(self, kind: type) -> AbstractContextManager[Actor]:
-        """An instance of `kind`, perhaps one that was used before: the first call must reset it."""
+    def run(self, work: Coroutine[Any, Any, T]) -> T:
+        """Carry out a coroutine that uses this executor."""
 
     def describe(self) -> dict[str, Any]:
         """For run.json."""
 
 
-class _LocalActor:
-    def __init__(self, instance: object) -> None:
-        self._instance = instance
-
-    async def call(self, method: str, *arguments: Any) -> Any:
-        return getattr(self._instance, method)(*arguments)
-
-
 class SerialExecutor:
     name = "serial"
     cores = 1
+    run = staticmethod(complete)
 
     def __init__(self) -> None:
-        self._kernel_seconds = 0.0
+        self.kernel_seconds = 0.0
+        self.replications = 0
         self._turn_ends = time.perf_counter() + _SECONDS_A_TURN
 
-    async def simulate(self, simulator: Simulator, batch: Batch) -> np.ndarray:
-        work = Work(simulator, batch)
+    async def simulate(self, model: Model, batch: Batch) -> np.ndarray:
+        work = Work(model, batch)
         while work.seconds_left:
             if time.perf_counter() > self._turn_ends:
                 await asyncio.sleep(0)  # lets Ctrl-C in
                 self._turn_ends = time.perf_counter() + _SECONDS_A_TURN
             piece, started = work.carve(_SECONDS_A_TURN), time.thread_time()
-            work.fill(piece, run_batch(simulator.tables, piece.batch))
-            self._kernel_seconds += time.thread_time() - started
+            work.fill(piece, run_batch(model.tables, piece.batch))
+            self.kernel_seconds += time.thread_time() - started
+        self.replications += len(batch.plans) * batch.replications
         return work.results
 
-    @contextmanager
-    def actor(self, kind: type) -> Iterator[Actor]:
-        yield _LocalActor(kind())
+    def describe(self) -> dict[str, Any]:
+        return {"name": self.name, "kernel_seconds": round(self.kernel_seconds, 3)}
+
+
+class ThreadExecutor(Dispatcher):
+    """The kernel frees the interpreter's lock, so threads run it side by side."""
+
+    name = "threads"
+    costs = TaskCosts(submitting=1e-4, shortest=0.002, longest=_SECONDS_A_TURN)
+    run = staticmethod(complete)
+
+    def __init__(self, cores: int) -> None:
+        super().__init__()
+        self.cores = cores
+        self._threads = ThreadPoolExecutor(cores, "kofn")
+        self._kernel_seconds = 0.0
+
+    async def _run_task(self, batches: list[tuple[Model, Batch]]) -> list[np.ndarray | Exception]:
+        tabled = [(model.tables, batch) for model, batch in batches]
+        results, seconds = await asyncio.get_running_loop().run_in_executor(self._threads, run_batches, tabled)
+        self._kernel_seconds += seconds
+        return results
 
     def describe(self) -> dict[str, Any]:
-        return {"name": self.name, "kernel_seconds": round(self._kernel_seconds, 3)}
+        return {"name": self.name, "cores": self.cores, "kernel_seconds": round(self._kernel_seconds, 3)}
+
+    def close(self) -> None:
+        self._threads.shutdown(cancel_futures=True)
+
+
+def run_batches(batches: list[tuple[Any, Batch]]) -> tuple[list[np.ndarray | Exception], float]:
+    """The results or the error of each (tables, batch), and the processor's seconds."""
+    results: list[np.ndarray | Exception] = []
+    started = time.thread_time()
+    for tables, batch in batches:
+        try:
+            results.append(run_batch(tables, batch))
+        except Exception as error:
+            results.append(error)
+    return results, time.thread_time() - started

@@ -1,7 +1,7 @@
 """A process that outlives kofn by a moment, to end what is left of an embedded Ray and remove its folder.
 
-Ray's agents survive a driver that is killed outright. The janitor learns of any end, `kill -9` too, because its
-standard input closes.
+Some of Ray's processes survive a driver that is killed outright. The janitor learns of any end, `kill -9` too,
+because its standard input closes.
 """
 
 import contextlib
@@ -10,6 +10,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Iterator
+from typing import Any
 
 import psutil
 
@@ -21,7 +22,13 @@ def janitor(folder: str) -> Iterator[dict[str, str | None]]:
     """Gives the environment that marks a process, and its descendants, as the janitor's to end."""
     command = [sys.executable, "-P", __file__, folder]
     quiet = subprocess.DEVNULL
-    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=quiet, stderr=quiet, start_new_session=True):
+    # Apart from the terminal, so that neither Ctrl-C nor a closed window ends it first.
+    apart: dict[str, Any]
+    if sys.platform == "win32":
+        apart = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.CREATE_NO_WINDOW}
+    else:
+        apart = {"start_new_session": True}
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=quiet, stderr=quiet, **apart):
         yield {_MARK: folder, "SPT_NOENV": "1"}  # or Ray's process titles would overwrite the mark
 
 

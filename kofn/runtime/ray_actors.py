@@ -1,19 +1,20 @@
-"""Ray actors that outlive their processes: a lost one is replaced and told again all that it was told."""
+"""Ray actors that hold no core, whose loss is an exception of its own."""
 
-import asyncio
 from collections import defaultdict
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 
 import ray
 from ray.exceptions import RayError, RayTaskError
 
 from kofn.errors import RunError
-from kofn.fingerprint import fingerprint
+from kofn.fingerprint import WHOLE, fingerprint
 from kofn.runtime.remote import actor_class
 
-RETRIES = 10  # of one call; more losses than this in a row are no accident
+RETRIES = 10  # more losses than this in a row are no accident
+
+
+class ActorLost(Exception):
+    """An actor has died, or is out of reach."""
 
 
 def as_run_error(error: Exception) -> RunError:
@@ -25,34 +26,24 @@ def as_run_error(error: Exception) -> RunError:
     return RunError(f"Ray could not finish the work: {str(cause).strip() or repr(cause)}")
 
 
-class ReplaceableActor:
-    def __init__(self, pool: "ActorPool", kind: type) -> None:
-        self._pool, self._kind = pool, kind
-        self._handle = pool.start(kind)
-        self._told: list[tuple[str, tuple]] = []
-        self._turn = asyncio.Lock()
+class Actor(NamedTuple):
+    """It can be sent to other actors."""
 
-    def forget(self) -> None:
-        self._told = []
-
-    def kill(self) -> None:
-        ray.kill(self._handle)
+    kind: str
+    handle: Any
 
     async def call(self, method: str, *arguments: Any) -> Any:
-        async with self._turn:
-            self._told.append((method, arguments))
-            calls, losses = self._told[-1:], 0
-            while True:
-                try:
-                    answers = [getattr(self._handle, name).remote(*values) for name, values in calls]
-                    return await answers[-1]
-                except RayError as error:
-                    losses += 1
-                    if isinstance(error, RayTaskError) or losses > RETRIES:
-                        raise as_run_error(error) from error
-                self.kill()  # it may be only out of reach
-                self._handle, calls = self._pool.start(self._kind), self._told
-                self._pool.replaced += 1
+        try:
+            return await getattr(self.handle, method).remote(*arguments)
+        except RayTaskError as error:
+            if isinstance(error.cause, ActorLost):
+                raise error.cause from None
+            raise as_run_error(error) from error
+        except RayError as error:
+            raise ActorLost(str(error).strip()) from error
+
+    def kill(self) -> None:
+        ray.kill(self.handle)
 
 
 class ActorPool:
@@ -60,23 +51,32 @@ class ActorPool:
 
     def __init__(self) -> None:
         self.replaced = 0
-        self._classes: dict[type, Any] = {}
-        self._idle: dict[type, list[ReplaceableActor]] = defaultdict(list)
+        self._classes: dict[str, Any] = {}
+        self._idle: dict[str, list[Actor]] = defaultdict(list)
 
-    def start(self, kind: type) -> Any:
-        if kind not in self._classes:
+    def _start(self, kind: str) -> Actor:
+        return Actor(kind, self._classes[kind].remote())
+
+    def take(self, kind: type) -> Actor:
+        """An instance of `kind`, perhaps one that has been used before."""
+        name = kind.__name__
+        if name not in self._classes:
             # An actor that held a CPU would starve the tasks that it waits for.
-            self._classes[kind] = ray.remote(num_cpus=0)(actor_class(kind, fingerprint()))
-        return self._classes[kind].remote()
+            self._classes[name] = ray.remote(num_cpus=0)(actor_class(kind, fingerprint(WHOLE)))
+        return self._idle[name].pop() if self._idle[name] else self._start(name)
 
-    @contextmanager
-    def lease(self, kind: type) -> Iterator[ReplaceableActor]:
-        actor = self._idle[kind].pop() if self._idle[kind] else ReplaceableActor(self, kind)
+    def give_back(self, actor: Actor) -> None:
+        self._idle[actor.kind].append(actor)
+
+    async def revived(self, actor: Actor) -> Actor:
+        """The actor if it answers, or else a new one."""
         try:
-            yield actor
-        finally:
-            actor.forget()
-            self._idle[kind].append(actor)
+            await actor.call("__ray_ready__")
+        except ActorLost:
+            actor.kill()  # it may be only out of reach
+            self.replaced += 1
+            return self._start(actor.kind)
+        return actor
 
     def close(self) -> None:
         """Ray ends an actor when its last handle goes."""

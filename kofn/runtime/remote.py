@@ -1,36 +1,43 @@
 """What runs in Ray's workers. It imports little, since every worker pays for that."""
 
-import time
-from typing import Any
+from typing import Any, NamedTuple
 
 from kofn.errors import RunError
-from kofn.fingerprint import fingerprint
+from kofn.fingerprint import WHOLE, fingerprint
+from kofn.runtime.executor import run_batches
+from kofn.simulation.batch import Batch, load_kernel
+
+
+class Done(NamedTuple):
+    """What a task gives back."""
+
+    results: list[Any]
+    kernel_seconds: float
+    replications: int
+    node: str
 
 
 def check_fingerprint(expected: str) -> None:
     """Guards against a node that joined after the cluster was checked."""
-    if fingerprint() != expected:
+    if fingerprint(WHOLE) != expected:
         import socket
 
         raise RunError(f"the node {socket.gethostname()} has a different kofn; install the same one on every node")
 
 
-def replicate(expected: str, pieces: list[tuple[int, Any]], *tables: Any) -> tuple[list[Any], float, str]:
-    """Run each (number of its tables, batch). Returns results or errors, the kernel's seconds, and this node."""
+def this_node() -> str:
     import ray
 
-    check_fingerprint(expected)
-    from kofn.simulation.batch import load_kernel, run_batch
+    return ray.get_runtime_context().get_node_id()
 
+
+def replicate(expected: str, batches: list[tuple[int, Batch]], *tables: Any) -> Done:
+    """Run each (number of its tables, batch). A batch that fails gives its error, as text."""
+    check_fingerprint(expected)
     load_kernel()
-    results: list[Any] = []
-    started = time.thread_time()
-    for number, batch in pieces:
-        try:
-            results.append(run_batch(tables[number], batch))
-        except Exception as error:  # one job's failure must not take the others in this task with it
-            results.append(RunError(f"a batch of replications failed: {error!r}"))
-    return results, time.thread_time() - started, ray.get_runtime_context().get_node_id()
+    results, seconds = run_batches([(tables[number], batch) for number, batch in batches])
+    sendable = [f"a batch of replications failed: {r!r}" if isinstance(r, Exception) else r for r in results]
+    return Done(sendable, seconds, sum(len(batch.plans) * batch.replications for _, batch in batches), this_node())
 
 
 def actor_class(kind: type, expected: str) -> type:

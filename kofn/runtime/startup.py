@@ -1,45 +1,113 @@
-"""Choosing and starting an executor, and running coroutines on it."""
+"""Starting the executor that was chosen."""
 
-import asyncio
 import contextlib
 import logging
 import sys
-from collections.abc import Coroutine, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from typing import Any, TypeVar
+import threading
+from collections.abc import Callable, Iterator
+from importlib.util import find_spec
 
 from kofn.errors import RunError
 from kofn.model.job import ExecutorChoice
-from kofn.runtime.executor import Executor, SerialExecutor
+from kofn.runtime.choice import Effort, fastest
+from kofn.runtime.cores import usable_cores
+from kofn.runtime.executor import Executor, SerialExecutor, ThreadExecutor
 from kofn.simulation.batch import load_kernel
 
-RAY_START_SECONDS = 4.0
-T = TypeVar("T")
+_log = logging.getLogger("kofn")
+_ray_turn = threading.RLock()  # a process has one connection to Ray, so threads that need their own take turns
 
 
 @contextlib.contextmanager
-def open_executor(choice: ExecutorChoice, seconds: float) -> Iterator[Executor]:
-    """For work that would take about `seconds` on one core."""
-    load_kernel()  # here first, so that this machine's workers find it compiled
-    if choice.name == "serial" or (choice.name == "auto" and not choice.address and seconds < RAY_START_SECONDS):
-        yield SerialExecutor()
-        return
-    from kofn.runtime.cluster import joined_ray, prepare_nodes
-    from kofn.runtime.embedded import embedded_ray, environment
-
+def open_executor(choice: ExecutorChoice, effort: Effort) -> Iterator[Executor]:
+    name, cores = _resolve(choice, effort)
     with contextlib.ExitStack() as stack:
-        if "ray" in sys.modules and sys.modules["ray"].is_initialized():
-            _check_running_ray_fits(choice)
-            prepare_nodes()
-        elif choice.address:
-            stack.enter_context(environment({}))
-            stack.enter_context(joined_ray(choice.address))
-            prepare_nodes()
-        else:
-            stack.enter_context(embedded_ray(choice.cpus))
-        from kofn.runtime.ray_executor import RayExecutor
+        if name == "ray":
+            try:
+                with contextlib.ExitStack() as attempt:
+                    executor = _open_ray(attempt, choice, cores, load_kernel)
+                    stack.enter_context(attempt.pop_all())
+            except RunError as error:
+                if choice.name == "ray" or choice.address:
+                    raise
+                _log.warning("Running in one process, since Ray cannot be used: %s", error)
+            else:
+                yield executor
+                return
+        load_kernel()
+        yield SerialExecutor() if name == "serial" else stack.enter_context(contextlib.closing(ThreadExecutor(cores)))
 
-        yield stack.enter_context(contextlib.closing(RayExecutor()))
+
+def _resolve(choice: ExecutorChoice, effort: Effort) -> tuple[str, int]:
+    """The executor's name, and the cores that it gets on this machine."""
+    wants_ray = choice.name == "ray" or choice.address is not None
+    if choice.name == "serial":
+        return "serial", 1
+    if (granted := _cores_of_ray_worker()) is not None:
+        if wants_ray:
+            _log.warning("kofn was called in a Ray task or actor, and stays in it: to wait there could deadlock Ray.")
+        cores = choice.cpus or granted
+        return "threads" if cores > 1 else "serial", cores
+    cores = choice.cpus or usable_cores()
+    if choice.name == "threads":
+        return "threads", cores
+    if not wants_ray and fastest(effort, cores, _callers_ray_cores()) != "ray":
+        return "threads" if cores > 1 else "serial", cores
+    if "ray" in sys.modules or find_spec("ray"):
+        return "ray", cores
+    if choice.address:
+        raise RunError("executor.address: joining a cluster needs Ray, which is not installed")
+    if wants_ray:
+        _log.warning("Ray is not installed, so this runs in one process. The results are the same.")
+    return "threads", cores
+
+
+def _is_ray_running() -> bool:
+    """Another thread may be halfway through importing it."""
+    return getattr(sys.modules.get("ray"), "is_initialized", bool)()
+
+
+def _cores_of_ray_worker() -> int | None:
+    """Those that Ray has granted to the task or actor that this process runs, if it runs one."""
+    if not _is_ray_running() or sys.modules["ray"]._private.worker.global_worker.mode != sys.modules["ray"].WORKER_MODE:
+        return None
+    granted = sys.modules["ray"].get_runtime_context().get_assigned_resources().get("CPU", 1)
+    return max(1, min(int(granted), usable_cores()))
+
+
+def _callers_ray_cores() -> int:
+    """0 unless the caller has connected this process to a Ray."""
+    if not _ray_turn.acquire(blocking=False):
+        return 0
+    try:
+        return int(sys.modules["ray"].cluster_resources().get("CPU", 0)) if _is_ray_running() else 0
+    finally:
+        _ray_turn.release()
+
+
+def _open_ray(stack: contextlib.ExitStack, choice: ExecutorChoice, cores: int, load: Callable[[], None]) -> Executor:
+    from kofn.runtime.cluster import count_cores, joined_ray, prepare_nodes
+    from kofn.runtime.embedded import embedded_ray
+
+    with contextlib.ExitStack() as turn:
+        turn.enter_context(_ray_turn)
+        is_callers = _is_ray_running()
+        if not is_callers:
+            stack.enter_context(turn.pop_all())
+    if is_callers or choice.address:
+        if is_callers:
+            _check_running_ray_fits(choice)
+        else:
+            stack.enter_context(joined_ray(str(choice.address)))
+        cores = count_cores()
+        load()
+        prepare_nodes()
+    else:
+        stack.enter_context(embedded_ray(cores))
+        load()  # while the workers start, and before they need it compiled
+    from kofn.runtime.ray_executor import RayExecutor
+
+    return stack.enter_context(contextlib.closing(RayExecutor(cores)))
 
 
 def _check_running_ray_fits(choice: ExecutorChoice) -> None:
@@ -47,46 +115,4 @@ def _check_running_ray_fits(choice: ExecutorChoice) -> None:
     if choice.address not in (None, "auto") and str(choice.address).rpartition(":")[2] != running.rpartition(":")[2]:
         raise RunError(f"executor.address is {choice.address}, but this process is connected to the Ray at {running}")
     if choice.cpus:
-        logging.getLogger("kofn").warning("executor.cpus caps an embedded Ray, not the one that is already running.")
-
-
-def complete(coroutine: Coroutine[Any, Any, T]) -> T:
-    """Ctrl-C cancels the coroutine, which saves its work, and then raises KeyboardInterrupt."""
-    results = []
-
-    async def main() -> None:
-        results.append(await coroutine)  # not returned: asyncio would format it, at some cost
-
-    try:
-        asyncio.get_running_loop()
-    except RuntimeError:
-        is_nested = False
-    else:
-        is_nested = True
-    if not is_nested:
-        asyncio.run(main())
-        return results[0]
-    # A notebook has a loop running already, so ours needs a thread.
-    loop = asyncio.new_event_loop()
-    task = loop.create_task(main())
-    try:
-        with ThreadPoolExecutor(1) as thread:
-            try:
-                thread.submit(loop.run_until_complete, task).result()
-            finally:
-                loop.call_soon_threadsafe(task.cancel)
-    finally:
-        loop.close()
-    return results[0]
-
-
-async def together(coroutines: list[Coroutine[Any, Any, T]]) -> list[T]:
-    """Run side by side. The first error cancels the rest, and is raised as it is."""
-    if len(coroutines) == 1:
-        return [await coroutines[0]]
-    try:
-        async with asyncio.TaskGroup() as group:
-            tasks = [group.create_task(coroutine) for coroutine in coroutines]
-    except ExceptionGroup as errors:
-        raise errors.exceptions[0] from None
-    return [task.result() for task in tasks]
+        _log.warning("executor.cpus caps an embedded Ray, not the one that is already running.")

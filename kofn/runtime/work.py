@@ -1,11 +1,20 @@
 """A batch being cut into pieces of a chosen duration and put together again."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from kofn.simulation.batch import Batch
-from kofn.simulation.simulator import Simulator
+
+
+class Model(Protocol):
+    """What an executor needs of a case. A Simulator is one."""
+
+    @property
+    def tables(self) -> Any: ...
+
+    def seconds(self, plans: np.ndarray, /) -> float:
+        """A rough time for one replication."""
 
 
 class Piece(NamedTuple):
@@ -16,10 +25,10 @@ class Piece(NamedTuple):
 
 
 class Work:
-    def __init__(self, simulator: Simulator, batch: Batch) -> None:
-        self.simulator, self._batch = simulator, batch
+    def __init__(self, model: Model, batch: Batch) -> None:
+        self.model, self._batch = model, batch
         self.results = np.empty((len(batch.plans), batch.replications, batch.measures))
-        self._seconds = simulator.seconds(batch.plans)
+        self._seconds = model.seconds(batch.plans)
         self._total = self.missing = len(batch.plans) * batch.replications
         self._carved = 0
 
@@ -39,9 +48,7 @@ class Work:
         piece = Batch(plans, batch.seed, batch.first + done, count, batch.measures)
         return Piece(piece, plan, done, len(plans) * count * self._seconds)
 
-    def fill(self, piece: Piece, results: np.ndarray) -> int:
-        """Put a piece's results in place, and count them."""
+    def fill(self, piece: Piece, results: np.ndarray) -> None:
         plans, count, _ = results.shape
         self.results[piece.plan : piece.plan + plans, piece.replication : piece.replication + count] = results
         self.missing -= plans * count
-        return plans * count

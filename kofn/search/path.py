@@ -1,4 +1,4 @@
-"""What a path asks for and reports. A path is a generator, so either executor can drive it, and replay it."""
+"""What a path asks for and reports. A path is a generator, so any executor can drive it, and replay it."""
 
 from collections.abc import Generator
 from typing import Any, NamedTuple, Protocol
@@ -10,8 +10,8 @@ from kofn.search.space import Vector
 class Ask(NamedTuple):
     """For the scores of `vectors` on the replications from the first of `edges` to the last.
 
-    Each block between two edges is simulated once in a run, whoever asks. The answer is the scores, and the number of
-    their replications that were unknown when the paths set out.
+    Each block between two edges is scored once in a run, whoever asks. The answer is the scores, and the number of
+    their replications that were unknown when the paths set out and that this path had not asked for before.
     """
 
     vectors: list[Vector]
@@ -46,9 +46,9 @@ class Path(Protocol):
 
 
 class Engine(Protocol):
-    """What a search needs from the runtime."""
+    """What a search needs from the runtime. It asks for no scores of its own while paths are running."""
 
-    steps: list[Step]
+    steps: list[Step]  # of the finished stages, path by path
 
     async def run_paths(self, paths: list[Any]) -> None: ...
 
@@ -59,26 +59,3 @@ class Engine(Protocol):
 
     @property
     def simulated(self) -> int: ...
-
-
-class PathActor:
-    """Holds one path, and runs it from each answer to its next question."""
-
-    def __init__(self) -> None:
-        self._walk: Walk | None = None
-
-    def begin(self, path: Path) -> tuple[list[Step], Ask | ReadVisits | None]:
-        self._walk = path.walk()
-        return self.advance(None)
-
-    def advance(self, answer: Any) -> tuple[list[Step], Ask | ReadVisits | None]:
-        """The steps taken, and the next question, or None at the end."""
-        assert self._walk is not None
-        steps = []
-        try:
-            while isinstance(message := self._walk.send(answer), Step):
-                steps.append(message)
-                answer = None
-        except StopIteration:
-            return steps, None
-        return steps, message

@@ -1,6 +1,6 @@
-"""Regions of the space, by band of total count and most-used type, and the table of visits to them."""
+"""Regions of the space, by band of total count and most-used type."""
 
-from bisect import bisect_left, bisect_right, insort
+from bisect import bisect_left, bisect_right
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
@@ -60,19 +60,3 @@ def roulette(visits: dict[int, int], numbers: list[int], dice: Dice) -> int:
     """One of the regions `numbers`, drawn with weight 1 / (1 + visits)."""
     wheel = list(accumulate(1 / (1 + visits.get(number, 0)) for number in numbers))
     return numbers[bisect_left(wheel, dice.random() * wheel[-1])]
-
-
-class RegionTable:
-    """Counts the solutions that paths have stood on, and can tell how it stood after any iteration."""
-
-    def __init__(self) -> None:
-        self._iterations: dict[int, list[int]] = {}
-
-    def clear(self) -> None:
-        self._iterations.clear()
-
-    def record(self, visits: list[tuple[int, int]], through: float) -> dict[int, int]:
-        """Add (iteration, region) pairs, and return each region's visits up to the iteration `through`."""
-        for iteration, region in visits:
-            insort(self._iterations.setdefault(region, []), iteration)
-        return {region: bisect_right(iterations, through) for region, iterations in self._iterations.items()}

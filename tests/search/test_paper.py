@@ -1,7 +1,9 @@
 """The published path on landscapes simple enough to follow by hand. Only the number of teams can move."""
 
+import contextlib
+
 from kofn.search.paper import PaperPath
-from kofn.search.path import Ask, PathActor
+from kofn.search.path import Ask, Step
 from kofn.search.problem import Goal, Problem
 from kofn.search.scores import Score
 from kofn.search.space import Space
@@ -12,16 +14,19 @@ RULES = {"replications": 30, "tabu_size": 7, "patience": 3, "max_step": 3, "rege
 
 def walk(cost, start, iterations, **rules):
     problem = Problem(SPACE, (Goal(0.9, 1),), 0, [(1, 1, start)], skips_small_fleets=False)
-    actor, reads = PathActor(), []
-    steps, question = actor.begin(PaperPath(problem, 0.9, 0, 0, iterations, **RULES | rules))
-    while question is not None:
-        if isinstance(question, Ask):
-            answer = [Score(30, 1.0, cost(vector[-1]), 0, 0) for vector in question.vectors], 0
-        else:
-            reads.append(question.through)
-            answer = {}
-        more, question = actor.advance(answer)
-        steps += more
+    path = PaperPath(problem, 0.9, 0, 0, iterations, **RULES | rules).walk()
+    steps, reads, answer = [], [], None
+    with contextlib.suppress(StopIteration):
+        while True:
+            message = path.send(answer)
+            if isinstance(message, Ask):
+                answer = [Score(30, 1.0, cost(vector[-1]), 0, 0) for vector in message.vectors], 0
+            elif isinstance(message, Step):
+                steps.append(message)
+                answer = None
+            else:
+                reads.append(message.through)
+                answer = {}
     return steps, reads
 
 

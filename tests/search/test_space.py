@@ -10,7 +10,7 @@ import kofn
 from kofn.inputs.checks import checked_job
 from kofn.search.encoding import space_of, to_strategy
 from kofn.search.moves import moves
-from kofn.search.regions import Regions, RegionTable, roulette
+from kofn.search.regions import Regions, roulette
 from kofn.search.scores import Score, rank
 from kofn.search.space import Dice
 from tests.builders import case, kind
@@ -59,10 +59,6 @@ def test_roulette_weighs_a_region_by_one_over_one_plus_its_visits():
     dice = Dice(0)
     drawn = Counter(roulette({1: 1, 2: 3}, [0, 1, 2], dice) for _ in range(7000))
     assert stats.chisquare([drawn[number] for number in range(3)], [4000, 2000, 1000]).pvalue > 0.001
-
-
-def test_the_table_tells_how_it_stood_after_an_iteration():
-    assert RegionTable().record([(5, 0), (1, 0), (2, 1), (3, 1)], through=2) == {0: 1, 1: 1}
 
 
 def test_feasible_beats_infeasible_then_cheaper_or_more_available_wins():

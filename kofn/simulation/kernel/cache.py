@@ -21,6 +21,7 @@ import numpy as np
 import platformdirs
 from numba.core import config, serialize
 from numba.core.compiler import CompileResult
+from numba.core.compiler_lock import global_compiler_lock
 from numba.core.runtime import rtsys
 
 from kofn.fingerprint import fingerprint
@@ -59,11 +60,11 @@ def _prepare(folder: Path) -> bool:
         return False
 
 
-def _file_name(kernel: Any, signature: tuple) -> str:
+def _file_name(kernel: Any, signature: tuple, sources: tuple[str, ...]) -> str:
     versions = sys.implementation.cache_tag, numba.__version__, llvmlite.__version__, np.__version__
     processor = kernel.targetctx.codegen().magic_tuple()
     settings = [getattr(config, name, None) for name in _NUMBA_SETTINGS]
-    key = repr((fingerprint(*_SOURCES), versions, processor, settings, [str(kind) for kind in signature]))
+    key = repr((fingerprint(*sources), versions, processor, settings, [str(kind) for kind in signature]))
     return f"{kernel.__name__.strip('_')}-{hashlib.sha256(key.encode()).hexdigest()[:24]}"
 
 
@@ -78,8 +79,9 @@ def _load(kernel: Any, path: Path) -> bool:
     if hashlib.sha256(content).digest() != digest:
         return False
     # Compiled code needs only numba's allocator. Readying the whole compiler would take ten times as long.
-    rtsys.initialize(kernel.targetctx)
-    kernel.add_overload(CompileResult._rebuild(kernel.targetctx, *pickle.loads(content)))
+    with global_compiler_lock:
+        rtsys.initialize(kernel.targetctx)
+        kernel.add_overload(CompileResult._rebuild(kernel.targetctx, *pickle.loads(content)))
     return True
 
 
@@ -116,10 +118,15 @@ def _compile_into(path: Path, kernel: Any, signature: tuple) -> bool:
     return True
 
 
-def load_or_compile(function: Callable[..., None], signature: tuple) -> Callable[..., None]:
-    """From the cache, or compiled by one process while the others wait."""
+def load_or_compile(
+    function: Callable[..., Any], signature: tuple, sources: tuple[str, ...] = _SOURCES
+) -> Callable[..., Any]:
+    """From the cache, or compiled by one process while the others wait.
+
+    `sources` are the files and packages of kofn that hold all the code and constants that `function` uses.
+    """
     kernel = numba.njit(nogil=True, error_model="numpy")(function)
-    name = _file_name(kernel, signature)
+    name = _file_name(kernel, signature, sources)
     for folder in filter(_prepare, _folders()):
         if _load(kernel, folder / name) or _compile_into(folder / name, kernel, signature):
             break

@@ -1,0 +1,153 @@
+"""The driver's part in a search: it starts each stage, saves checkpoints, and pools the paths' scores at the end.
+
+A search is a function of its seed and its scores, so running it again over a checkpoint retraces it without simulating.
+"""
+
+import contextlib
+from collections import Counter
+from collections.abc import Callable
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any, cast
+
+from kofn.engine.blocks import Blocks, Part, from_parts, joined, merged, replications_in
+from kofn.engine.ledger import Ledger
+from kofn.engine.table import Visit, Visits, visits_of
+from kofn.engine.walk import Trail, add_blocks, follow
+from kofn.results.journal import Journal
+from kofn.runtime.coroutines import together
+from kofn.runtime.executor import Executor
+from kofn.runtime.work import Model
+from kofn.search.path import Path, Step
+from kofn.search.scores import SELECTION, Score
+from kofn.search.scoring import Scoring
+from kofn.search.space import Vector
+
+if TYPE_CHECKING:
+    from kofn.engine.crew import Crew
+    from kofn.runtime.ray_executor import RayExecutor
+
+
+class _LocalTable(Visits):
+    def __init__(self, earlier: list[Visit], paths: int, on_step: Callable[[Step], None]) -> None:
+        super().__init__(earlier, range(paths))
+        self._on_step = on_step
+
+    async def record(self, path: int, step: Step) -> None:
+        self._on_step(step)
+        await super().record(path, step)
+
+
+class PathEngine:
+    """A context manager, since under Ray it holds actors."""
+
+    def __init__(
+        self,
+        executor: Executor,
+        model: Model,
+        scoring: Scoring,
+        *,
+        typical: Vector,
+        journal: Journal | None,
+        on_step: Callable[[Step], None],
+    ) -> None:
+        """`typical` takes about as long to simulate as most vectors. `on_step` is for display: it hears of steps in
+        no fixed order, and after a fault of some twice."""
+        self._executor, self._model, self._scoring, self._typical = executor, model, scoring, typical
+        self._journal, self._on_step = journal, on_step
+        self.steps: list[Step] = []
+        self.simulated = 0
+        self._known: Blocks = {}
+        self._totals: dict[Vector, Score] = {}
+        self._changed: set[Vector] = set()  # since their totals were taken
+        self._restored = list(journal.read()) if journal else []
+        self._stage_parts: list[Part] = []  # simulated in the stage under way
+        self._unsaved: list[Part] = []
+        self._ledger = Ledger(
+            executor, model, scoring, known=self._known, saved=self._restored, on_scored=self._save_if_due
+        )
+        self._crew: Crew | None = None
+        self._leases = contextlib.ExitStack()
+
+    def __enter__(self) -> "PathEngine":
+        if self._executor.name == "ray":
+            from kofn.engine.crew import Crew
+
+            pace = self._model.seconds(self._scoring.batch([self._typical], 0, 1).plans)
+            crew = Crew(cast("RayExecutor", self._executor), self._model, pace, self._scoring, self._hear)
+            self._crew = self._leases.enter_context(crew)
+        return self
+
+    def __exit__(self, *error: Any) -> None:
+        self._leases.__exit__(*error)
+
+    @property
+    def under_way(self) -> int:
+        """Roughly how many replications the present stage has simulated, which `simulated` does not count yet."""
+        return sum(map(replications_in, self._stage_parts))
+
+    async def run_paths(self, paths: list[Path]) -> None:
+        trails: list[Trail]
+        if self._crew:
+            trails = await self._crew.run(paths, self._known, self._restored, visits_of(self.steps))
+        else:
+            table = _LocalTable(visits_of(self.steps), len(paths), self._on_step)
+            trails = await together([follow(number, path, self._ledger, table) for number, path in enumerate(paths)])
+        for trail in trails:
+            self.steps += trail.steps
+            self._pool(trail.blocks)
+        self._close_stage()
+
+    async def score(self, vectors: list[Vector], edges: tuple[int, ...]) -> list[Score]:
+        scores, new = await self._ledger.score(vectors, list(pairwise(edges)))
+        self._pool(new)
+        self._close_stage()
+        return scores
+
+    def _pool(self, blocks: Blocks) -> None:
+        self.simulated += add_blocks(self._known, blocks)
+        self._changed |= blocks.keys()
+
+    def _close_stage(self) -> None:
+        self._take(self._ledger.take_unsaved())
+        self._stage_parts = []
+
+    def scores(self) -> dict[Vector, Score]:
+        """For each vector, in a fixed order, over all that has been asked of the search's own replications."""
+        if self._changed:
+            for vector in self._changed:
+                blocks = self._known.get(vector, {})
+                if spans := sorted(span for span in blocks if span[0] < SELECTION):
+                    self._totals[vector] = joined(blocks[span] for span in spans)
+            self._totals, self._changed = {vector: self._totals[vector] for vector in sorted(self._totals)}, set()
+        return dict(self._totals)
+
+    async def visits(self) -> dict[int, int]:
+        return Counter(step.region for step in self.steps)
+
+    def _take(self, parts: list[Part]) -> None:
+        self._stage_parts += parts
+        if self._journal:
+            self._unsaved += parts
+
+    def _hear(self, steps: list[Step], parts: list[Part]) -> None:
+        """News from the paths' actors."""
+        self._take(parts)
+        self.save()
+        for step in steps:
+            self._on_step(step)
+
+    async def _save_if_due(self) -> None:
+        if self._journal and self._journal.is_due:
+            self.save()
+
+    def save(self) -> None:
+        self._take(self._ledger.take_unsaved())
+        if self._journal and self._unsaved:
+            self._journal.append(**merged(self._unsaved))
+            self._unsaved = []
+
+    def salvage(self) -> dict[Vector, Score]:
+        """Save the work of a search that is ending early, and give `scores` with that of its unfinished stage."""
+        self.save()
+        self._pool(from_parts(self._restored + self._stage_parts))
+        return self.scores()

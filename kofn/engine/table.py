@@ -1,0 +1,68 @@
+"""The table of visits to regions, which is all that the paths of a stage share."""
+
+import asyncio
+import math
+from bisect import bisect_right, insort
+from collections.abc import Iterable
+from typing import Protocol
+
+from kofn.search.path import Step
+
+Visit = tuple[int, int]  # an iteration, and the region that a path stood in after it
+
+
+def visits_of(steps: Iterable[Step]) -> list[Visit]:
+    return [(step.iteration, step.region) for step in steps]
+
+
+class Table(Protocol):
+    """The region table as a path sees it, in this process or in another."""
+
+    async def record(self, path: int, step: Step) -> None: ...
+
+    async def visits(self, path: int, through: int) -> dict[int, int]: ...
+
+    async def finish(self, path: int) -> None: ...
+
+
+class Visits:
+    """Counts the solutions that paths have stood on, and can tell how it stood after any iteration."""
+
+    def __init__(self, earlier: list[Visit], paths: Iterable[int]) -> None:
+        self._iterations: dict[int, list[int]] = {}
+        for iteration, region in sorted(earlier):
+            self._iterations.setdefault(region, []).append(iteration)
+        self._reached = dict.fromkeys(paths, -math.inf)  # by each path that is under way
+        self._moved = asyncio.Condition()
+        self._readers = 0
+
+    @property
+    def working(self) -> int:
+        """The paths that have neither finished nor are waiting for the others."""
+        return len(self._reached) - self._readers
+
+    async def record(self, path: int, step: Step) -> None:
+        insort(self._iterations.setdefault(step.region, []), step.iteration)
+        await self._reach(path, step.iteration)
+
+    async def visits(self, path: int, through: int) -> dict[int, int]:
+        """Each region's visits up to the iteration `through`, once every path has come that far."""
+        await self._reach(path, through)
+        self._readers += 1
+        try:
+            async with self._moved:
+                await self._moved.wait_for(lambda: min(self._reached.values(), default=math.inf) >= through)
+        finally:
+            self._readers -= 1
+        counts = {region: bisect_right(iterations, through) for region, iterations in sorted(self._iterations.items())}
+        return {region: count for region, count in counts.items() if count}
+
+    async def finish(self, path: int) -> None:
+        async with self._moved:
+            self._reached.pop(path, None)
+            self._moved.notify_all()
+
+    async def _reach(self, path: int, iteration: float) -> None:
+        async with self._moved:
+            self._reached[path] = iteration
+            self._moved.notify_all()

@@ -1,0 +1,50 @@
+"""One path from start to end: each of its questions goes to the ledger or to the region table."""
+
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+from kofn.engine.blocks import Blocks
+from kofn.engine.ledger import Ledger
+from kofn.engine.table import Table
+from kofn.search.path import Ask, Path, Step
+
+
+class Trail(NamedTuple):
+    """What a path leaves for the later stages."""
+
+    steps: list[Step]
+    blocks: Blocks  # that it asked for, and that were unknown when it set out
+
+
+async def follow(number: int, path: Path, ledger: Ledger, table: Table) -> Trail:
+    walk, trail = path.walk(), Trail([], {})
+    answer: Any = None
+    while True:
+        try:
+            message = walk.send(answer)
+        except StopIteration:
+            await table.finish(number)
+            return trail
+        if isinstance(message, Step):
+            trail.steps.append(message)
+            await table.record(number, message)
+            answer = None
+        elif isinstance(message, Ask):
+            scores, new = await ledger.score(message.vectors, list(pairwise(message.edges)))
+            answer = scores, add_blocks(trail.blocks, new)
+        else:
+            answer = await table.visits(number, message.through)
+
+
+def add_blocks(blocks: Blocks, more: Blocks) -> int:
+    """Gives the number of replications that `blocks` gained.
+
+    That is what a path is charged. It does not depend on who simulated them, so timing cannot alter a path's course.
+    """
+    gained = 0
+    for vector, scores in more.items():
+        if scores:
+            held = blocks.setdefault(vector, {})
+            gained += sum(stop - first for first, stop in scores.keys() - held.keys())
+            held |= scores
+    return gained
