@@ -5,7 +5,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --co
 .PHONY: run test lint wheel study bench
 
 run: .venv/base
-	$(BIN)/kofn optimize $(ARGS)
+	$(BIN)/kofn optimize executor=ray $(ARGS)
 
 test: .venv/dev
 	$(BIN)/pytest $(ARGS)
@@ -14,6 +14,7 @@ lint: .venv/dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/mypy --platform win32 --cache-dir .mypy_cache/win32
 
 wheel: | $(BIN)/python
 	$(BIN)/python -m pip wheel --quiet --disable-pip-version-check --no-deps --wheel-dir dist .

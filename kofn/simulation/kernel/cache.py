@@ -97,12 +97,12 @@ def _save(kernel: Any, path: Path) -> None:
             file.write(hashlib.sha256(content).digest() + content)
         partial.replace(path)
     except OSError as error:
-        _log.warning("The compiled simulator could not be kept in %s: %s.", path.parent, error.strerror)
+        _log.warning("The compiled code could not be kept in %s: %s.", path.parent, error.strerror)
         with contextlib.suppress(OSError):
             partial.unlink()
 
 
-def _compile_into(path: Path, kernel: Any, signature: tuple) -> bool:
+def _compile_into(path: Path, kernel: Any, signature: tuple, what: str) -> bool:
     """False if the folder cannot be written to."""
     from kofn.locking import file_lock
 
@@ -112,14 +112,14 @@ def _compile_into(path: Path, kernel: Any, signature: tuple) -> bool:
         except OSError:
             return False
         if not _load(kernel, path):  # another process may have compiled it meanwhile
-            _log.info("Compiling the simulator for this machine. This happens once.")
+            _log.info("Compiling %s for this machine. This happens once.", what)
             kernel.compile(signature)
             _save(kernel, path)
     return True
 
 
 def load_or_compile(
-    function: Callable[..., Any], signature: tuple, sources: tuple[str, ...] = _SOURCES
+    function: Callable[..., Any], signature: tuple, *, sources: tuple[str, ...] = _SOURCES, what: str = "the simulator"
 ) -> Callable[..., Any]:
     """From the cache, or compiled by one process while the others wait.
 
@@ -128,10 +128,10 @@ def load_or_compile(
     kernel = numba.njit(nogil=True, error_model="numpy")(function)
     name = _file_name(kernel, signature, sources)
     for folder in filter(_prepare, _folders()):
-        if _load(kernel, folder / name) or _compile_into(folder / name, kernel, signature):
+        if _load(kernel, folder / name) or _compile_into(folder / name, kernel, signature, what):
             break
     else:
-        _log.warning("Compiling the simulator. To do that only once, set NUMBA_CACHE_DIR to a folder of your own.")
+        _log.warning("Compiling %s. To do that only once, set NUMBA_CACHE_DIR to a folder of your own.", what)
         kernel.compile(signature)
     kernel.disable_compile()
     return kernel
