@@ -14,7 +14,7 @@ dispatch: {cost: 700, travel: {dist: lognormal, mean: 12 h, sd: 6 h}, yearly_cos
 spares:                       # a controller must be ordered, unless one is in stock
   controller: {lead_time: {dist: lognormal, mean: 6 w, sd: 2 w}, holding_cost: 300, max_stock: 2}
 services:                     # batteries can be changed before they die; a search chooses how often
-  new_battery: {clock: running, renews: [battery], every: {step: 0.5 y, max_steps: 10}, cost: 900, duration: 1 h}
+  new_battery: {clock: running, renews: [battery], every: {step: 6 mo, max_steps: 10}, cost: 900, duration: 1 h}
 types:
   set_800:
     price: 190000

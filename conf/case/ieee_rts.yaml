@@ -1,6 +1,7 @@
 # Generation in the IEEE Reliability Test System (IEEE RTS Task Force, 1979), with its hourly load.
 name: ieee_rts
 note: The test system has no costs and no target. Prices here are 1 for each MW, and the target is its own availability.
+unit: MW
 horizon: 87360 h  # ten cycles of the load, so that the all-new start weighs little
 demand: {step: 1 h, file: rts_load.csv, column: load_mw}
 availability_target: 0.9989

@@ -1,7 +1,8 @@
 name: pump_station
 note: Illustrative. Every figure is invented to show the model's features, and describes no real plant.
+unit: m3/h
 horizon: 20 y
-demand: {step: 1 w, values: [600, 900, 1200], probabilities: [0.3, 0.55, 0.15]}  # m3/h
+demand: {step: 1 w, values: [600, 900, 1200], probabilities: [0.3, 0.55, 0.15]}
 availability_target: 0.99
 max_subsystems: 8
 max_teams: 2

@@ -14,13 +14,13 @@ spares:                    # these must be ordered; a search chooses the stock
   engine: {lead_time: {dist: lognormal, mean: 10 w, sd: 3 w}, holding_cost: 14000, max_stock: 3}
   transmission: {lead_time: {dist: lognormal, mean: 6 w, sd: 2 w}, holding_cost: 6000, max_stock: 3}
 services:                  # in running time; a search chooses the interval, or never
-  overhaul: {clock: running, renews: [engine, transmission], every: {step: 0.5 y, max_steps: 10}, cost: 120000, duration: 10 d}
+  overhaul: {clock: running, renews: [engine, transmission], every: {step: 6 mo, max_steps: 10}, cost: 120000, duration: 10 d}
 types:
   old_model:
     price: 900000          # of one more; those that are owned cost nothing
     capacity: 200
     yearly_cost: 30000
-    owned: [{count: 4, age: 1 y}, {count: 5, age: 2.5 y}, {count: 3, age: 7 y}]
+    owned: [{count: 4, age: 1 y}, {count: 5, age: 30 mo}, {count: 3, age: 7 y}]
     components:
       engine:
         efficiency: [1, 0]
@@ -30,7 +30,7 @@ types:
         efficiency: [1, 0]
         sojourn: {dist: weibull, scale: 4.5 y, shape: 3}
         replace: {cost: 85000, duration: {dist: lognormal, mean: 6 d, sd: 2 d}}
-      hydraulics: {mtbf: 240 d, mttr: 3 d, cost: 7000}  # known only by its means
+      hydraulics: {mtbf: 8 mo, mttr: 3 d, cost: 7000}  # known only by its means
   new_model:
     price: 1000000
     capacity: 240

@@ -1,49 +1,41 @@
-"""The first ten minutes: `kofn new`, `kofn list` and `kofn check`."""
+"""`kofn list` and `kofn check`."""
 
-import math
-import shlex
-from pathlib import Path
+from typing import Any
 
 from kofn.cli import terminal
-from kofn.errors import InputError, printable
+from kofn.errors import InputError
 from kofn.inputs.checks import checked_job
 from kofn.inputs.experiment import case_from_command
-from kofn.inputs.loading import bundled, load_case, load_strategy
-from kofn.model import TOLERANCE
+from kofn.inputs.loading import bundled, load_strategy, locate
+from kofn.inputs.yaml_file import read_yaml
 from kofn.model.case import Case
-from kofn.model.demand import load_duration_curve
-from kofn.report.numbers import percent, rounded, span
+from kofn.report.assumptions import assumption_sections
+from kofn.report.numbers import span
+from kofn.report.warnings import case_warnings
 
 _SECONDS_BESIDE_THE_KERNEL = 4  # starting, the paths' own logic, the report
 
 
-def new(path: Path) -> None:
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with path.open("xb") as file:
-            try:
-                file.write(Path(__file__).with_name("new_case.yaml").read_bytes())
-                file.flush()
-            except OSError:
-                path.unlink()
-                raise
-    except OSError as error:
-        raise InputError(printable(f"{path}: not written: {error.strerror}")) from None
-    name = shlex.quote(str(path))
-    terminal.say(f"Wrote {path}. Put in your own figures, then:\n  kofn check {name}\n  kofn optimize case={name}")
-
-
-def _fits(strategy: str, case: Case) -> bool:
-    return load_strategy(strategy).subsystems.keys() <= case.types.keys()
+def _features(case: dict[str, Any]) -> list[str]:
+    components = [part for kind in case["types"].values() for part in kind["components"].values()]
+    is_used = {
+        "wear states": any("repair" in part for part in components),
+        "varying demand": isinstance(case.get("demand"), dict),
+        "hidden failures": any(part.get("hidden") for part in components),
+        "an owned fleet": any("owned" in kind for kind in case["types"].values()),
+    }
+    keys = [key for key in ("shocks", "standby", "services", "spares", "crews", "weather", "production") if key in case]
+    return [feature for feature in is_used if is_used[feature]] + keys
 
 
 def show_bundled() -> None:
-    cases = {name: load_case(name) for name in bundled("case")}
-    rows = [
-        (name, ", ".join(strategy for strategy in bundled("strategy") if _fits(strategy, case)), case.note or "")
-        for name, case in cases.items()
-    ]
-    terminal.show_table("Bundled cases", rows, ("case=", "strategy=", "Note"))
+    rows = []
+    for name in bundled("case"):
+        case = read_yaml(locate("case", name))  # as written: its tables of data would be slow to load
+        plans = [plan for plan in bundled("strategy") if load_strategy(plan).subsystems.keys() <= case["types"].keys()]
+        rows.append((name, ", ".join(plans), ", ".join(_features(case)), case.get("note", "")))
+    terminal.show_table("Bundled cases", rows, ("case=", "strategy=", "Shows", "Note"))
+    terminal.say("\nTo start from one: kofn new FILE case=NAME")
 
 
 def _search_time(case: Case, source: str) -> str:
@@ -59,44 +51,12 @@ def _search_time(case: Case, source: str) -> str:
 
 def check(source: str, overrides: list[str]) -> None:
     case = case_from_command(source, overrides)
-    levels, _ = load_duration_curve(case.demand, case.horizon)
-    low, peak = float(levels[0]), float(levels[-1])
-    plant = [
-        ("Horizon", span(case.horizon)),
-        ("Demand", rounded(peak) if low == peak else f"{rounded(low)} to {rounded(peak)}"),
-        ("Target", f"up {percent(case.availability_target)} of the time"),
-        (
-            "Inspections",
-            f"every {span(case.inspection.step)} to {span(case.inspection.step * case.inspection.max_steps)}",
-        ),
-        (
-            "A team arrives in",
-            span((case.dispatch.preparation.mean_days + case.dispatch.travel.mean_days) * case.scale.visit_time),
-        ),
-    ]
-    terminal.show_table(case.name, plant)
-    types = [
-        (name, rounded(kind.capacity), rounded(price), f"{max(1, math.ceil(peak * (1 - TOLERANCE) / kind.capacity)):,}")
-        for (name, kind), price in zip(case.types.items(), case.prices, strict=True)
-    ]
-    terminal.show_table(
-        f"Types (at most {case.max_subsystems} in all)", types, ("Type", "Capacity", "Price", "Fewest that meet demand")
-    )
-    components = [
-        (
-            type_name,
-            name,
-            str(part.states),
-            span(part.mean_life * case.scale.sojourn),
-            span(part.repair.duration.mean_days * case.scale.work_time) if part.repair else "",
-            span(part.replace.duration.mean_days * case.scale.work_time),
-        )
-        for type_name, kind in case.types.items()
-        for name, part in kind.components.items()
-    ]
-    terminal.show_table(
-        "Components", components, ("Type", "Component", "States", "Mean life", "Repair takes", "Replacing takes")
-    )
-    terminal.say(f"\nThe case is valid. Expected run time of kofn optimize: {_search_time(case, source)}.")
+    terminal.say(case.name, "bold")
+    for section in assumption_sections(case):
+        terminal.show_table(*section)
+    terminal.say()
+    for warning in case_warnings(case):
+        terminal.say(f"Warning: {warning}", "yellow")
+    terminal.say(f"The case is valid. Expected run time of kofn optimize: {_search_time(case, source)}.")
     if case.note:
         terminal.say(case.note)

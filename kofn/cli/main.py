@@ -71,7 +71,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     add("resume", "finish a run that was stopped", "DIR", "  executor=, executor.cpus=, executor.address=, report=\n")
     add("report", "draw a run's report.html", "DIR")
-    add("new", "write a short case to start from", "FILE")
+    add("new", "write a short case to start from", "FILE", "  case=NAME   a copy of a bundled case (see kofn list)\n")
     add("check", "validate a case and print what it implies", "FILE", "  any key of the case: case.horizon=10y\n")
     add("list", "show the bundled cases and strategies")
     add("schema", "print a JSON Schema for editors").add_argument(

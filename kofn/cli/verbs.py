@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 from kofn.cli import cases, terminal
 from kofn.cli.main import DONE, MISSED_TARGET
+from kofn.cli.new import new
 from kofn.errors import RunError
 from kofn.inputs.experiment import Experiment, from_command, from_file
 from kofn.inputs.schema import json_schema
@@ -18,8 +19,6 @@ from kofn.inputs.schema import json_schema
 if TYPE_CHECKING:
     from kofn.jobs.session import Session
     from kofn.results.run import Run
-
-_MOST_JOBS = 40
 
 
 def dispatch(arguments: argparse.Namespace) -> int:
@@ -39,7 +38,7 @@ def dispatch(arguments: argparse.Namespace) -> int:
 
             terminal.say(str(path / write_report(load_run(path)).name))
         case "new":
-            cases.new(path)
+            new(path, arguments.overrides)
         case "check":
             cases.check(arguments.path.removeprefix("case="), arguments.overrides)
         case "list":
@@ -83,7 +82,10 @@ def _carry_out(session: "Session", out: Path) -> int:
 def _show(run: "Run") -> None:
     from kofn.report import wording
 
-    terminal.say(f"{wording.title(run)}: {wording.verdict(run)}", "bold")
-    for section in wording.sections(run, _MOST_JOBS):
+    answer = wording.answer(run)
+    terminal.say(f"{answer.title}: {answer.verdict}", "bold")
+    for warning in answer.warnings:
+        terminal.say(f"Warning: {warning}", "yellow")
+    for section in answer.sections:
         terminal.show_table(*section)
-    terminal.say("\n".join(["", wording.basis(run), *wording.notes(run)]))
+    terminal.say("\n".join(["", answer.basis, *answer.notes]))

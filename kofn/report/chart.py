@@ -1,95 +1,191 @@
-"""One chart as inline SVG, with its legend as data for the page."""
+"""A chart as data: its axes and its shapes. svg.py draws it for the report, and figure.py for matplotlib."""
 
-import io
-import re
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
-import matplotlib as mpl
-from matplotlib.backends.backend_svg import FigureCanvasSVG
-from matplotlib.figure import Figure
-from matplotlib.ticker import Formatter, MaxNLocator
+import numpy as np
+from numpy.typing import ArrayLike
 
 # Okabe and Ito's colours, which stay distinct with colour blindness; the dashes help in print.
-COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#777777")
-_DASHES = ("solid", "dashed", "dotted", "dashdot")
-_STYLE: Any = {
-    "svg.fonttype": "none",  # users' names stay text
-    "text.parse_math": False,
-    "font.size": 10.5,
-    "font.family": "sans-serif",
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.grid": True,
-    "axes.axisbelow": True,
-    "grid.color": "#e8e8e8",
-}
+BLUE, RED, GREEN, PINK, ORANGE, SKY, BLACK, GREY = COLOURS = (
+    "#0072b2",
+    "#d55e00",
+    "#009e73",
+    "#cc79a7",
+    "#e69f00",
+    "#56b4e9",
+    "#222222",
+    "#888888",
+)
+Dash = Literal["solid", "dashed", "dotted", "dashdot"]
+Symbol = Literal["dot", "ring", "cross", "triangle"]
+_DASHES: tuple[Dash, ...] = ("solid", "dashed", "dotted", "dashdot")
+_BAR_WIDTH = 0.72
+
+
+@dataclass
+class Axis:
+    label: str = ""
+    percent: bool = False  # the values are shares
+    whole: bool = False  # ticks only at whole numbers, which is also so wherever all the values are whole
+    names: Sequence[str] = ()  # of rows 0, 1, ..., from the top
+    limits: tuple[float, float] | None = None
+
+
+class Line(NamedTuple):
+    """Broken wherever a value is not a number."""
+
+    x: np.ndarray
+    y: np.ndarray
+    colour: str
+    dash: Dash = "solid"
+    width: float = 1.6
+
+
+class Band(NamedTuple):
+    x: np.ndarray
+    low: np.ndarray
+    high: np.ndarray
+    colour: str
+
+
+class Boxes(NamedTuple):
+    left: np.ndarray
+    right: np.ndarray
+    bottom: np.ndarray
+    top: np.ndarray
+    colour: str
+
+
+class Points(NamedTuple):
+    x: np.ndarray
+    y: np.ndarray
+    colour: str
+    symbol: Symbol = "dot"
+    texts: Sequence[str] = ()
+
+
+class Rule(NamedTuple):
+    """A dashed line right across the chart, at one value of x or of y."""
+
+    axis: Literal["x", "y"]
+    value: float
+    colour: str
+
+
+Shape = Line | Band | Boxes | Points | Rule
 
 
 class Key(NamedTuple):
+    """An entry of the legend."""
+
     label: str
     colour: str
-    symbol: str
+    look: Dash | Symbol | Literal["box", "band"]
+
+
+def _floats(values: Any) -> np.ndarray:
+    return np.asarray(values, float)
+
+
+def _segments(starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
+    return np.column_stack([starts, ends, np.full(len(starts), np.nan)]).ravel()
 
 
 @dataclass
 class Chart:
+    """A shape with a `label` goes into the legend. Without a `colour` it takes the next one."""
+
     title: str
-    caption: str
+    caption: str = ""
+    x: Axis = field(default_factory=Axis)
+    y: Axis = field(default_factory=Axis)
+    shapes: list[Shape] = field(default_factory=list)
     legend: list[Key] = field(default_factory=list)
-    svg: str = ""
 
-    def series(self, label: str) -> dict[str, Any]:
-        """The style of the next line, which goes into the legend."""
-        number = len(self.legend)
-        colour, dash = COLOURS[number % len(COLOURS)], number % len(_DASHES)
-        self.legend.append(Key(label, colour, ("━━", "╍╍", "┅┅", "━╍")[dash]))
-        return {"color": colour, "linestyle": _DASHES[dash]}
+    def next_colour(self) -> str:
+        return COLOURS[len(self.legend) % len(COLOURS)]
 
+    def _add(self, shape: Shape, label: str, look: Any) -> None:
+        self.shapes.append(shape)
+        if label:
+            self.legend.append(Key(label, shape.colour, look))
 
-class Ticks(Formatter):
-    """Short labels: 12.5M in place of 12500000, or 95% in place of 0.95."""
+    def line(
+        self,
+        x: ArrayLike,
+        y: ArrayLike,
+        label: str = "",
+        *,
+        steps: bool = False,
+        colour: str = "",
+        dash: Dash | None = None,
+        width: float = 1.6,
+    ) -> None:
+        """With `steps`, each y holds until the next x."""
+        xs, ys = _floats(x), _floats(y)
+        if steps and len(xs):
+            is_turn = np.append(True, ys[1:] != ys[:-1])
+            is_turn[-1] = True
+            xs, ys = np.repeat(xs[is_turn], 2)[1:], np.repeat(ys[is_turn], 2)[:-1]
+        dash = dash or (_DASHES[len(self.legend) % len(_DASHES)] if label else "solid")
+        self._add(Line(xs, ys, colour or self.next_colour(), dash, width), label, dash)
 
-    def __init__(self, *, percent: bool = False) -> None:
-        self._percent = percent
+    def band(self, x: ArrayLike, low: ArrayLike, high: ArrayLike, label: str = "", *, colour: str = "") -> None:
+        self._add(Band(_floats(x), _floats(low), _floats(high), colour or self.next_colour()), label, "band")
 
-    def __call__(self, value: float, position: int | None = None) -> str:
-        if self._percent:
-            return f"{100 * value:.8g}%" if value < 1 + 1e-12 else ""
-        for size, suffix in [(1e9, "G"), (1e6, "M"), (1e4, "k")]:
-            if abs(value) >= size:
-                return f"{value / (1e3 if suffix == 'k' else size):.8g}{suffix}"
-        return f"{round(value, 12):,.8g}"
+    def points(
+        self,
+        x: ArrayLike,
+        y: ArrayLike,
+        label: str = "",
+        *,
+        x_errors: ArrayLike | None = None,
+        y_errors: ArrayLike | None = None,
+        colour: str = "",
+        symbol: Symbol = "dot",
+        texts: Sequence[str] = (),
+    ) -> None:
+        """The errors are the lengths of whiskers to either side. `texts` are written beside the points."""
+        xs, ys, colour = _floats(x), _floats(y), colour or self.next_colour()
+        if x_errors is not None:
+            self.whiskers(xs - _floats(x_errors), xs + _floats(x_errors), ys, ys, colour)
+        if y_errors is not None:
+            self.whiskers(xs, xs, ys - _floats(y_errors), ys + _floats(y_errors), colour)
+        self._add(Points(xs, ys, colour, symbol, texts), label, symbol)
 
+    def whiskers(self, x0: ArrayLike, x1: ArrayLike, y0: ArrayLike, y1: ArrayLike, colour: str = BLACK) -> None:
+        x, y = _segments(_floats(x0), _floats(x1)), _segments(_floats(y0), _floats(y1))
+        self.shapes.append(Line(x, y, colour, width=1.2))
 
-def shortened(name: object, width: int = 26) -> str:
-    return text if len(text := str(name)) <= width else "…" + text[1 - width :]
+    def bars(self, values: ArrayLike, label: str = "", *, errors: ArrayLike | None = None, colour: str = "") -> None:
+        """One for each of the names of y."""
+        ends = _floats(values)
+        rows, half = np.arange(len(ends)), _BAR_WIDTH / 2
+        self._add(
+            Boxes(np.zeros(len(ends)), ends, rows - half, rows + half, colour or self.next_colour()), label, "box"
+        )
+        if errors is not None:
+            self.whiskers(ends - _floats(errors), ends + _floats(errors), rows, rows)
 
+    def columns(
+        self,
+        x: ArrayLike,
+        heights: ArrayLike,
+        label: str = "",
+        *,
+        bottoms: ArrayLike = 0.0,
+        width: float = _BAR_WIDTH,
+        colour: str = "",
+    ) -> None:
+        xs = _floats(x)
+        bottom = np.broadcast_to(_floats(bottoms), xs.shape)
+        boxes = Boxes(xs - width / 2, xs + width / 2, bottom, bottom + _floats(heights), colour or self.next_colour())
+        self._add(boxes, label, "box")
 
-@contextmanager
-def drawing(chart: Chart, x: str, y: str, *, names: list[str] | None = None) -> Iterator[Any]:
-    """Axes to draw on. A label that begins with "Availability" gets per cent; `names` label the rows of a bar chart."""
-    with mpl.rc_context(mpl.rcParamsDefault), mpl.rc_context(_STYLE | {"svg.hashsalt": chart.title}):
-        height = max(3.0, 0.7 + 0.24 * len(names or ()))
-        figure = Figure(figsize=(4.8, height))
-        # Fixed margins: matplotlib's automatic layout draws everything twice.
-        left = 0.05 + 0.0175 * max(len(shortened(name)) for name in names) if names else 0.2
-        axes = figure.add_axes((left, 0.52 / height, 0.95 - left, 1 - 0.62 / height))
-        for axis, label in [(axes.xaxis, x), (axes.yaxis, y)]:
-            axis.set_label_text(label)
-            axis.set_major_locator(MaxNLocator(4 if axis is axes.xaxis else 5, steps=[1, 2, 2.5, 5, 10], min_n_ticks=3))
-            axis.set_major_formatter(Ticks(percent=label.startswith("Availability")))
-        if names:
-            axes.set_yticks(range(len(names)), [shortened(name) for name in names])
-            axes.set_ylim(len(names) - 0.4, -0.6)
-            axes.yaxis.grid(visible=False)
-        yield axes
-        text = io.StringIO()
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Glyph .* missing")  # the browser's fonts draw the text
-            FigureCanvasSVG(figure).print_svg(text, metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
-    svg = text.getvalue()
-    chart.svg = re.sub(r' xmlns(:xlink)?="[^"]*"', "", svg[svg.index("<svg") :], count=2)
+    def rule(self, *, x: float | None = None, y: float | None = None, label: str = "", colour: str = BLACK) -> None:
+        if x is not None:
+            self._add(Rule("x", x, colour), label, "dashed")
+        if y is not None:
+            self._add(Rule("y", y, colour), label, "dashed")

@@ -1,8 +1,13 @@
-"""Figures rounded to their error."""
+"""Figures rounded to their error, or as people speak, and labelled with a case's currency and unit."""
 
 import math
+import unicodedata
+from collections.abc import Sequence
 
+from kofn.model.case import Case
 from kofn.model.durations import DAYS_A_YEAR
+
+_POWER_UNITS = ("W", "kW", "MW", "GW")
 
 
 def _decimals(value: float, error: float) -> int:
@@ -23,23 +28,104 @@ def rounded(value: float, error: float = 0.0) -> str:
 
 
 def with_error(value: float, error: float, unit: str = "") -> str:
-    return f"{rounded(value, error)}{unit}" + (
-        f" ± {rounded(error, error)}{unit}" if error > abs(value) * 1e-12 else ""
-    )
+    if error > abs(value) * 1e-12:
+        return f"{rounded(value, error)}{unit} ± {rounded(error, error)}{unit}"
+    return f"{rounded(value)}{unit}"
 
 
 def percent(share: float, error: float = 0.0) -> str:
-    return f"{rounded(100 * share, 100 * error)}%"
+    if error > abs(share) * 1e-12 or not 0.99 < share < 1:
+        return f"{rounded(100 * share, 100 * error)}%"
+    return f"{100 * share:.10g}%"  # every nine of a target counts
 
 
-def span(days: float) -> str:
+def spoken(value: float, digits: int = 3) -> str:
+    """12.4 million, or 708,000."""
+    value = float(f"{value:.{digits}g}")
+    for size, word in [(1e12, "trillion"), (1e9, "billion"), (1e6, "million")]:
+        if abs(value) >= size:
+            return f"{rounded(value / size)} {word}"
+    return rounded(value)
+
+
+def spoken_availability(share: float, target: float = 0.0) -> str:
+    """With two digits of the time that is lost, or as many more as tell it from the target."""
+    if not 0 < share < 1 - 1e-12:
+        return percent(share)
+    decimals = max(1, 1 - math.floor(math.log10(100 * (1 - share))))
+    while decimals < 10 and share != target and round(100 * share, decimals) == round(100 * target, decimals):
+        decimals += 1
+    return f"{100 * share:.{decimals}f}%"
+
+
+def span(days: float, digits: int = 3) -> str:
     """A duration in the unit that suits it."""
+    if days == 0:
+        return "no time"
     for unit, size, least in [("year", DAYS_A_YEAR, 2), ("day", 1, 1), ("hour", 1 / 24, 1), ("minute", 1 / 1440, 0)]:
-        if days >= least * size:
-            amount = float(f"{days / size:.3g}")
-            return f"{rounded(amount)} {unit}{'s' * (amount != 1)}"
+        if days >= least * size or days == size:
+            return counted(float(f"{days / size:.{digits}g}"), unit)
     return "unknown"
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+def every(days: float) -> str:
+    """An interval, exactly as it was chosen."""
+    if math.isinf(days):
+        return "never"
+    months = 12 * days / DAYS_A_YEAR
+    if round(months) and math.isclose(months, round(months)):
+        amount = counted(round(months), "month") if round(months) % 12 else counted(round(months) // 12, "year")
+    else:
+        amount = counted(days, "day") if days >= 1 else span(days)
+    return f"every {amount.removeprefix('1 ')}"
+
+
+def counted(count: float, noun: str) -> str:
+    return f"1 {noun}" if count == 1 else f"{rounded(count)} {noun}s"
+
+
+def listed(names: Sequence[str], most: int | None = None) -> str:
+    """a, b and c; or, past `most`, a, b and 5 others."""
+    if most and len(names) > most + 1:
+        names = [*names[:most], f"{len(names) - most:,} others"]
+    return f"{', '.join(names[:-1])} and {names[-1]}" if len(names) > 1 else "".join(names)
+
+
+def in_currency(case: Case, amount: str) -> str:
+    """A sign such as £ stands before the amount, and a name after it."""
+    if not case.currency or amount == "unknown":
+        return amount
+    if len(case.currency) == 1 and unicodedata.category(case.currency) == "Sc":
+        return f"-{case.currency}{amount[1:]}" if amount.startswith("-") else f"{case.currency}{amount}"
+    return f"{amount} {case.currency}"
+
+
+def money(case: Case, value: float, error: float = 0.0) -> str:
+    return in_currency(case, with_error(value, error))
+
+
+def spoken_money(case: Case, value: float, digits: int = 3) -> str:
+    return in_currency(case, spoken(value, digits))
+
+
+def in_unit(case: Case, amount: str) -> str:
+    return f"{amount} {case.unit}" if case.unit else amount
+
+
+def energy_unit(case: Case) -> str:
+    """What a unit of output delivers in an hour: MWh from MW, and m3 from m3/h."""
+    if case.unit in _POWER_UNITS:
+        return f"{case.unit}h"
+    if case.unit and case.unit.endswith("/h"):
+        return case.unit.removesuffix("/h")
+    return f"{case.unit or 'unit'}-hours"
+
+
+def one_energy_unit(case: Case) -> str:
+    name = energy_unit(case)
+    return name.removesuffix("s") if name.endswith("-hours") else name
+
+
+def labelled(heading: str, unit: str | None) -> str:
+    """For a column or an axis."""
+    return f"{heading} ({unit})" if unit else heading

@@ -1,75 +1,63 @@
-"""Charts of one plan."""
+"""Charts of one plan's totals."""
 
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
-import pandas as pd
 
 from kofn.model.case import Case
-from kofn.model.durations import DAYS_A_YEAR
-from kofn.report.chart import COLOURS, Chart, Key, drawing
-from kofn.report.numbers import span
-from kofn.report.wording import COST_PARTS
+from kofn.report.chart import BLUE, RED, SKY, Axis, Chart
+from kofn.report.figures import DOWNTIME_CAUSES, over_the_horizon
+from kofn.report.numbers import labelled, percent, span
+from kofn.report.sections import COST_PARTS, LABELS, Row, error_of
 
-COST_AXIS, AVAILABILITY_AXIS = "Cost (the case's currency)", "Availability (% of the time)"
-_MOST_MARKS = 300  # failures or visits on a timeline
-_MOST_STEPS = 3000
+MOST_BARS = 10
+_BINS = 30
 
 
-def cost_by_part(summary: Any) -> Chart:
-    parts = {name: label for name, label in COST_PARTS.items() if summary[name] or name == "initial_cost"}
-    chart = Chart("Cost by part", "Means over the replications; the whiskers are 95% intervals.")
-    with drawing(chart, COST_AXIS, "", names=list(parts.values())) as axes:
-        errors = np.nan_to_num([1.96 * summary.get(f"{name}_se", 0.0) for name in parts])
-        axes.barh(range(len(parts)), [summary[name] for name in parts], xerr=errors, color=COLOURS[0])
+def cost_axis(case: Case, label: str = "Cost") -> Axis:
+    return Axis(labelled(label, case.currency))
+
+
+def availability_axis(case: Case) -> Axis:
+    return Axis(LABELS["energy_availability" if case.demand is None else "availability"], percent=True)
+
+
+def _ranked(chart: Chart, summary: Row, columns: Sequence[str], labels: Sequence[str]) -> Chart:
+    """With a bar for each of the largest of `columns`."""
+    bars = [(name, label) for name, label in zip(columns, labels, strict=True) if summary.get(name)]
+    bars = sorted(bars, key=lambda bar: -summary[bar[0]])[: MOST_BARS + 2]
+    chart.y = Axis(names=[label for _, label in bars])
+    chart.bars([summary[name] for name, _ in bars], errors=[1.96 * error_of(summary, name) for name, _ in bars])
     return chart
 
 
-def failures_by_component(case: Case, summary: Any) -> Chart:
-    names = sorted(case.states, key=lambda name: -summary[f"failures.{name}"])[:12]
-    chart = Chart("Failures by component", f"In the whole fleet over {span(case.horizon)}, with 95% intervals.")
-    with drawing(chart, "Failures (number)", "", names=names) as axes:
-        errors = np.nan_to_num([1.96 * summary[f"failures.{name}_se"] for name in names])
-        axes.barh(range(len(names)), [summary[f"failures.{name}"] for name in names], xerr=errors, color=COLOURS[0])
-        axes.set_xlim(left=0)
-    return chart
+def cost_by_part(case: Case, summary: Row) -> Chart:
+    caption = f"Means {over_the_horizon(case)}. The whiskers are 95% intervals."
+    chart = Chart("Cost by part", caption, cost_axis(case))
+    return _ranked(chart, summary, COST_PARTS, [LABELS[name] for name in COST_PARTS])
 
 
-def spread(values: np.ndarray, name: str, target: float | None = None) -> Chart:
-    chart = Chart(f"The spread of {name}", "Each replication is one life of the plant, with its own luck.")
+def downtime_by_cause(summary: Row) -> Chart:
+    caption = "Why a unit is out of service. The whiskers are 95% intervals."
+    chart = Chart("Downtime by cause", caption, Axis("Share of a unit's time", percent=True))
+    return _ranked(chart, summary, DOWNTIME_CAUSES, [LABELS[name] for name in DOWNTIME_CAUSES])
+
+
+def failures_by_component(case: Case, summary: Row) -> Chart:
+    caption = f"In the whole fleet over {span(case.horizon)}, with 95% intervals."
+    chart = Chart("Failures by component", caption, Axis(LABELS["failures"]))
+    return _ranked(chart, summary, [f"failures.{name}" for name in case.states], list(case.states))
+
+
+def spread(case: Case, values: np.ndarray, name: str) -> Chart:
+    axis = cost_axis(case) if name == "cost" else availability_axis(case)
+    caption = "Each replication is one life of the plant, with its own luck."
+    chart = Chart(f"The spread of {name}", caption, axis, Axis("Share of lives", percent=True))
     low, high = float(values.min()), float(values.max())
-    counts, edges = np.histogram(values, 30, (low, high))
-    with drawing(chart, COST_AXIS if name == "cost" else AVAILABILITY_AXIS, "Replications (%)") as axes:
-        axes.stairs(100 * counts / len(values), edges, fill=True, color=COLOURS[5])
-        axes.axvline(values.mean(), **chart.series("mean"))
-        if target is not None and low - 2 * (high - low) <= target <= high + 2 * (high - low):
-            axes.axvline(target, **chart.series("target"))
-    return chart
-
-
-def one_life(timeline: pd.DataFrame, horizon: float) -> Chart:
-    marks = timeline["event"].isin(["failure", "arrival"]).cumsum()
-    shown = timeline[marks <= _MOST_MARKS].head(_MOST_STEPS)
-    end = float(shown["day"].iloc[-1])
-    extent = "its whole life" if end >= horizon else f"its first {span(end)}"
-    chart = Chart("Output against demand", f"One replication, over {extent}. The plant is down where output is lower.")
-    unit, size = ("years", DAYS_A_YEAR) if end > 2 * DAYS_A_YEAR else ("days", 1)
-    with drawing(chart, f"Time ({unit})", "Output (unit of demand)") as axes:
-        time, output, demand = shown["day"].to_numpy() / size, shown["output"].to_numpy(), shown["demand"].to_numpy()
-        axes.step(time, output, where="post", linewidth=1, zorder=3, **chart.series("output"))
-        varies = demand.min() < demand.max()
-        style = chart.series("demand") | ({"linestyle": "solid", "linewidth": 0.5, "alpha": 0.45} if varies else {})
-        axes.step(time, demand, where="post", **style)
-        for event, label, marker, symbol, colour, height in [
-            ("failure", "failure", "x", "✕", COLOURS[6], 0.1),
-            ("arrival", "a team's visit", "^", "▲", COLOURS[2], 0.035),
-        ]:
-            at = time[(shown["event"] == event).to_numpy()]
-            axes.plot(
-                at, np.full(len(at), height), marker, color=colour, markersize=4, transform=axes.get_xaxis_transform()
-            )
-            chart.legend.append(Key(label, colour, symbol))
-        low, high = axes.get_ylim()
-        axes.set_ylim(low - 0.15 * (high - low), high)
-        axes.set_yticks([tick for tick in axes.get_yticks() if max(low, 0) <= tick <= high])
+    counts, edges = np.histogram(values, _BINS, (low, high))
+    chart.columns((edges[1:] + edges[:-1]) / 2, counts / len(values), width=(high - low) / _BINS, colour=SKY)
+    chart.rule(x=float(values.mean()), label="mean", colour=BLUE)
+    target = case.availability_target if name == "availability" else None
+    if target is not None and low - 2 * (high - low) <= target <= high + 2 * (high - low):
+        chart.rule(x=target, label=f"target, {percent(target)}", colour=RED)
     return chart

@@ -3,50 +3,62 @@
 import numpy as np
 import pandas as pd
 
-from kofn.report.chart import COLOURS, Chart, Key, drawing
-from kofn.report.plan_charts import AVAILABILITY_AXIS, COST_AXIS
+from kofn.model.case import Case
+from kofn.report.chart import BLUE, COLOURS, GREY, RED, Axis, Chart, Key
+from kofn.report.numbers import percent
+from kofn.report.plan_charts import availability_axis, cost_axis
 
 
-def _best_so_far(steps: pd.DataFrame, target: float) -> pd.DataFrame:
-    """One path's steps, each with the best that the path has stood on by then."""
-    order = np.lexsort((steps["cost"], (target - steps["availability"]).clip(lower=0)))
-    best = steps.iloc[order[np.minimum.accumulate(np.argsort(order))]]
-    return steps.assign(cost=best["cost"].to_numpy(), availability=best["availability"].to_numpy())
+def _best_so_far(steps: dict[str, np.ndarray], target: float, measure: str) -> np.ndarray:
+    """For each of one path's steps, the measure of the best that the path has stood on by then."""
+    order = np.lexsort((steps["cost"], (target - steps["availability"]).clip(min=0)))
+    return steps[measure][order[np.minimum.accumulate(np.argsort(order))]]
 
 
-def convergence(trace: pd.DataFrame, target: float, measure: str) -> Chart:
+def _convergence(case: Case, paths: dict[int, dict[str, np.ndarray]], measure: str) -> Chart:
     caption = "Each path's best so far, by the search's own few replications. The axis leaves out the wildest starts."
-    chart = Chart(f"The search: {measure}", caption)
-    shown = trace[(trace["target"] == target) & (trace["path"] < len(COLOURS))]
-    paths = {path: _best_so_far(steps, target) for path, steps in shown.groupby("path")}
-    with drawing(chart, "Iteration", COST_AXIS if measure == "cost" else AVAILABILITY_AXIS) as axes:
-        values = pd.concat(paths.values())[measure]
-        low, high = (
-            (values.min(), values.quantile(0.95)) if measure == "cost" else (values.quantile(0.05), values.max())
-        )
-        low, high = (low, high) if measure == "cost" else (min(low, target), max(high, target))
-        margin = 0.06 * (high - low or abs(high) or 1)
-        axes.set_ylim(low - margin, high + margin)
-        axes.xaxis.get_major_locator().set_params(integer=True)
-        for path, steps in paths.items():
-            style, fresh = chart.series(f"path {path}"), steps[steps["regenerated"]]
-            axes.step(steps["iteration"], steps[measure], where="post", linewidth=1.3, **style)
-            axes.plot(fresh["iteration"], fresh[measure], "o", color=style["color"], markersize=4, fillstyle="none")
-        chart.legend.append(Key("regeneration", "#444444", "○"))
-        if measure == "availability":
-            axes.axhline(target, color="#444444", linewidth=0.8)
-            chart.legend.append(Key("target", "#444444", "──"))
+    axis = cost_axis(case) if measure == "cost" else availability_axis(case)
+    chart = Chart(f"The search: {measure}", caption, Axis("Iteration", whole=True), axis)
+    best = {path: _best_so_far(steps, case.target, measure) for path, steps in paths.items()}
+    for colour, (path, steps) in zip(COLOURS, paths.items(), strict=False):
+        chart.line(steps["iteration"], best[path], f"path {path}", steps=True, colour=colour, width=1.3)
+        fresh = steps["regenerated"]
+        chart.points(steps["iteration"][fresh], best[path][fresh], colour=colour, symbol="ring")
+    chart.legend.append(Key("regeneration", GREY, "ring"))
+    low, high = np.quantile(np.concatenate(list(best.values())), (0, 0.95) if measure == "cost" else (0.05, 1))
+    if measure == "availability" and case.availability_target is not None:
+        low, high = min(low, case.target), max(high, case.target)
+        chart.rule(y=case.target, label="target")
+    margin = 0.06 * (high - low if high - low > 1e-11 * abs(high) else abs(high) or 1)
+    axis.limits = float(low - margin), float(high + margin)
     return chart
 
 
-def front(plans: pd.DataFrame, target: float) -> Chart:
-    chart = Chart("What availability costs", "The numbers are the plans in the table; whiskers are 95% intervals.")
-    with drawing(chart, AVAILABILITY_AXIS, COST_AXIS) as axes:
-        x, y = plans["availability"], plans["cost"]
-        errors = {"xerr": 1.96 * plans["availability_se"].fillna(0), "yerr": 1.96 * plans["cost_se"].fillna(0)}
-        axes.errorbar(x, y, marker="o", markersize=4, **errors, **chart.series("cheapest plans found"))
-        axes.axvline(target, **chart.series("target"))
-        for number, point in enumerate(zip(x, y, strict=True), 1):
-            axes.annotate(str(number), point, (-7, 3), textcoords="offset points", ha="center")
-        axes.margins(0.08)
+def search_charts(case: Case, trace: pd.DataFrame) -> list[Chart]:
+    own = trace.loc[trace["target"] == case.target, ["path", "iteration", "regenerated", "cost", "availability"]]
+    columns = {name: own[name].to_numpy() for name in own}
+    paths = {
+        path: {name: values[columns["path"] == path] for name, values in columns.items()}
+        for path in np.unique(columns["path"])[: len(COLOURS)].tolist()
+    }
+    return [_convergence(case, paths, measure) for measure in ("cost", "availability")] if paths else []
+
+
+def front_chart(case: Case, plans: pd.DataFrame, targets: list[float]) -> Chart:
+    caption = "Each point is a plan, with its number in the table; there is none between them. Whiskers: 95% intervals."
+    chart = Chart("What availability costs", caption, availability_axis(case), cost_axis(case))
+    others = [target for target in targets if target != case.target]
+    for target in others:
+        chart.rule(x=target, label="other targets" if target == others[0] else "", colour="#bbbbbb")
+    if case.availability_target is not None:
+        chart.rule(x=case.target, label=f"the case's target, {percent(case.target)}", colour=RED)
+    chart.points(
+        plans["availability"],
+        plans["cost"],
+        "cheapest plans found",
+        x_errors=1.96 * plans["availability_se"].fillna(0),
+        y_errors=1.96 * plans["cost_se"].fillna(0),
+        colour=BLUE,
+        texts=[str(number + 1) for number in range(len(plans))],
+    )
     return chart

@@ -4,31 +4,29 @@ import numpy as np
 import pandas as pd
 
 from kofn.model.durations import DAYS_A_YEAR, parse_duration
-from kofn.report.chart import COLOURS, Chart, drawing, shortened
-from kofn.report.plan_charts import AVAILABILITY_AXIS, COST_AXIS
+from kofn.report.chart import COLOURS, Axis, Chart
+from kofn.report.keys import name_of
+from kofn.report.numbers import labelled, percent
+from kofn.report.sweeps import Sweep, shown
 
-_MEASURES = {
-    "availability": ("Availability", AVAILABILITY_AXIS),
-    "cost": ("Cost", COST_AXIS),
-    "maintenance_cost_per_year": ("Maintenance cost", "Maintenance (currency a year)"),
-}
+_MEASURES = {"availability": "Availability", "cost": "Cost", "maintenance_cost_per_year": "Yearly maintenance"}
 _MOST_ROWS = 30
+_MOST_POINTS = 30  # on one line
 
 
-def _axis(key: str, values: pd.Series) -> tuple[pd.Series, str] | None:
-    """The values as numbers with their label, or None if they are names."""
+def _numbers(label: str, values: pd.Series) -> tuple[pd.Series, Axis] | None:
+    """The values as numbers with their axis, or None if they are names."""
     if pd.api.types.is_numeric_dtype(values) and not pd.api.types.is_bool_dtype(values):
-        unit = " (factor)" if ".scale." in key else " (currency)" if key.endswith(("cost", "price")) else ""
-        return values, shortened(key, 36) + unit
+        return values, Axis(label, percent=label.startswith(("Availability target", "Discount rate")))
     try:
         days = values.map(parse_duration)
     except ValueError:
         return None
     unit, size = ("years", DAYS_A_YEAR) if days.max() > 2 * DAYS_A_YEAR else ("days", 1)
-    return days / size, f"{shortened(key, 36)} ({unit})"
+    return days / size, Axis(labelled(label, unit))
 
 
-def _lines(jobs: pd.DataFrame, others: list[str]) -> tuple[dict[str, pd.DataFrame], str]:
+def _lines(sweep: Sweep, jobs: pd.DataFrame, others: list[str]) -> tuple[dict[str, pd.DataFrame], str]:
     """A line for each combination of as many other keys as the colours allow; the rest stay at their first values."""
     split: list[str] = []
     held = []
@@ -36,41 +34,42 @@ def _lines(jobs: pd.DataFrame, others: list[str]) -> tuple[dict[str, pd.DataFram
         if len(jobs[[*split, key]].drop_duplicates()) <= len(COLOURS):
             split.append(key)
         else:
-            held.append(f"{key}={jobs[key].iloc[0]}")
+            held.append(key)
             jobs = jobs[jobs[key] == jobs[key].iloc[0]]
-    groups = jobs.groupby(split, sort=False) if split else [((), jobs)]
-    lines = {", ".join(f"{k}={v}" for k, v in zip(split, values, strict=True)): rows for values, rows in groups}
-    return lines, f" With {', '.join(held)}." * bool(held)
+    groups = [rows for _, rows in jobs.groupby(split, sort=False)] if split else [jobs]
+    lines = {sweep.settings({key: rows[key].iloc[0] for key in split}, split): rows for rows in groups}
+    return lines, f" With {sweep.settings({key: jobs[key].iloc[0] for key in held}, held)}." if held else ""
 
 
-def _chart(jobs: pd.DataFrame, key: str, others: list[str], measure: str) -> Chart:
-    (title, label), (lines, held) = _MEASURES[measure], _lines(jobs, others)
-    axis = _axis(key, jobs[key])
-    names = [] if axis else [str(value) for value in jobs[key].unique()[:_MOST_ROWS]]
-    chart = Chart(f"{title} against {key}", f"{'Bands' if axis else 'Whiskers'} are 95% intervals.{held}")
-    with drawing(chart, axis[1] if axis else label, label if axis else "", names=names) as axes:
+def _chart(sweep: Sweep, jobs: pd.DataFrame, key: str, others: list[str], measure: str) -> Chart:
+    is_share = measure == "availability"
+    measured = Axis(labelled(_MEASURES[measure], None if is_share else sweep.currency), percent=is_share)
+    lines, held = _lines(sweep, jobs, others)
+    title = f"{_MEASURES[measure]}, by {name_of(key, None).label[:1].lower()}{name_of(key, None).label[1:]}"
+    if numbers := _numbers(sweep.label(key), jobs[key]):
+        chart = Chart(title, f"The key is {key}. Bands are 95% intervals.{held}", numbers[1], measured)
+        for colour, (name, rows) in zip(COLOURS, lines.items(), strict=False):
+            x = numbers[0][rows.index].sort_values()
+            mean, error = rows[measure][x.index], 1.96 * rows[f"{measure}_se"][x.index].fillna(0)
+            chart.band(x, mean - error, mean + error, colour=colour)
+            chart.line(x, mean, name, colour=colour)
+            if len(x) < _MOST_POINTS:
+                chart.points(x, mean, colour=colour)
+    else:
+        names = [shown(value) for value in jobs[key].unique()[:_MOST_ROWS]]
+        chart = Chart(title, f"The key is {key}. Whiskers are 95% intervals.{held}", measured, Axis(names=names))
         for number, (name, rows) in enumerate(lines.items()):
-            style, mean, error = chart.series(name), rows[measure], 1.96 * rows[f"{measure}_se"].fillna(0)
-            if axis:
-                x = axis[0][rows.index].sort_values()
-                axes.plot(x, mean[x.index], marker="o" * (len(x) < 30), markersize=3.5, **style)
-                axes.fill_between(
-                    x, (mean - error)[x.index], (mean + error)[x.index], color=style["color"], alpha=0.2, lw=0
-                )
-            else:
-                shown = rows[key].astype(str).isin(names)
-                y = np.array([names.index(str(value)) for value in rows[key][shown]]) + 0.6 * (
-                    (number + 0.5) / len(lines) - 0.5
-                )
-                axes.errorbar(mean[shown], y, xerr=error[shown], fmt="o", markersize=5, color=style["color"])
-                chart.legend[-1] = chart.legend[-1]._replace(symbol="●")
-        if axis and pd.api.types.is_integer_dtype(axis[0]):
-            axes.xaxis.get_major_locator().set_params(integer=True)
-    chart.legend = [entry for entry in chart.legend if entry.label]
+            rows = rows[rows[key].map(shown).isin(names)]
+            y = np.array([names.index(shown(value)) for value in rows[key]]) + 0.6 * ((number + 0.5) / len(lines) - 0.5)
+            errors = 1.96 * rows[f"{measure}_se"].fillna(0)
+            chart.points(rows[measure], y, name, x_errors=errors, colour=COLOURS[number])
+    if is_share and len(sweep.targets) == 1:
+        side = {"y" if numbers else "x": sweep.targets[0]}
+        chart.rule(x=side.get("x"), y=side.get("y"), label=f"target, {percent(sweep.targets[0])}")
     return chart
 
 
-def sweep_charts(summary: pd.DataFrame, swept: list[str]) -> list[Chart]:
-    jobs = summary[summary["error"].isna()]
-    keys = [key for key in swept if jobs[key].nunique() > 1]
-    return [_chart(jobs, key, [k for k in keys if k != key], measure) for key in keys for measure in _MEASURES]
+def sweep_charts(sweep: Sweep) -> list[Chart]:
+    jobs = sweep.run.summary[sweep.run.summary["error"].isna()]
+    keys = [key for key in sweep.keys if jobs[key].nunique() > 1]
+    return [_chart(sweep, jobs, key, [k for k in keys if k != key], measure) for key in keys for measure in _MEASURES]

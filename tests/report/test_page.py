@@ -43,7 +43,7 @@ def test_a_report_opens_offline_and_shows_names_as_text(cli, browser, command, c
     page.on("dialog", lambda dialog: dialogs.append(dialog.dismiss()))
     page.goto(address := Path("run/report.html").absolute().as_uri())
     assert (requests, dialogs, page.locator("script").count()) == ([address], [], 0)
-    assert page.locator("figure svg").count() == charts
+    assert page.locator(".chart svg").count() == charts
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
     for name in NAMES:
         assert name in terminal

@@ -1,0 +1,112 @@
+"""The decision, in figures rounded as people speak: whether the target is met, the cost, the saving and the odds."""
+
+from typing import Literal, NamedTuple
+
+from kofn.model.case import Case
+from kofn.report.figures import over_the_horizon
+from kofn.report.numbers import percent, span, spoken, spoken_availability, spoken_money
+from kofn.report.sections import Row, error_of
+
+Standing = Literal["meets", "misses", "not settled"]
+
+
+class Headline(NamedTuple):
+    label: str
+    figure: str
+    remark: str
+
+
+def standing(row: Row, target: float) -> Standing:
+    """A folder of an earlier release has no verdict, but has the interval that it follows from."""
+    if isinstance(row.get("verdict"), str):
+        return row["verdict"]
+    if row["availability_low"] >= target:
+        return "meets"
+    return "misses" if row["availability_high"] < target else "not settled"
+
+
+def goal(case: Case) -> str:
+    return f"the availability target of {percent(case.target)}"
+
+
+def verdict(case: Case, summary: Row, *, is_search: bool) -> str:
+    cost = f"{spoken_money(case, summary['cost'])} over {span(case.horizon)}"
+    if case.availability_target is None:
+        included = ", lost revenue included" if summary["lost_revenue"] else ""
+        subject = "The cheapest plan found" if is_search else "This plan"
+        availability = spoken_availability(summary["availability"])
+        return f"{subject} costs {cost}{included}, at an energy availability of {availability}."
+    match standing(summary, case.target):
+        case "meets":
+            return f"This plan meets {goal(case)}, at a cost of {cost}."
+        case "misses" if is_search:
+            return f"No plan was found that reaches {goal(case)}. The nearest misses it, at a cost of {cost}."
+        case "misses":
+            return f"This plan misses {goal(case)}, at a cost of {cost}."
+    return (
+        f"Whether this plan reaches {goal(case)} is not settled: the 95% interval allows either, "
+        f"and more replications would tell. It costs {cost}."
+    )
+
+
+def baseline_name(summary: Row) -> str:
+    return "the best plan that runs to failure" if summary.get("baseline") == "run_to_failure" else "today's plan"
+
+
+def _saving(case: Case, summary: Row) -> Headline:
+    saving, against = summary["saving"], f"against {baseline_name(summary)}"
+    if not summary["baseline_feasible"]:
+        reached = spoken_availability(summary["baseline_availability"], case.target)
+        against += f", which misses the target at {reached}"
+    if not saving and not error_of(summary, "saving"):
+        is_own = summary.get("baseline") == "run_to_failure"
+        return Headline("Saving", "none", "running to failure is the best plan found" if is_own else against)
+    if summary["saving_low"] < 0 < summary["saving_high"]:
+        return Headline("Saving", "none that shows", against)
+    if saving < 0:
+        return Headline("Extra cost", spoken_money(case, -saving, 2), against)
+    portion = f"{spoken(100 * saving / summary['baseline_cost'], 2)}%"
+    return Headline("Saving", spoken_money(case, saving, 2), f"or {portion}, {against}")
+
+
+def _chance(summary: Row) -> Headline:
+    label, chance, lives = "Chance of the target", summary["chance_of_target"], summary["replications"]
+    if chance in (0, 1):
+        which = "none" if chance else "every one"
+        figure = "over 99%" if chance else "under 1%"
+        if lives < 300:  # too few to say so much
+            figure = "high" if chance else "low"
+        return Headline(label, figure, f"for this one plant: of {lives:,} simulated lives, {which} fell short")
+    out_of = 10 if 0.095 <= chance <= 0.905 else 100
+    short = round((1 - chance) * out_of)
+    if short in (0, out_of):
+        figure, how_many = ("over 99%", "fewer than 1 life") if short == 0 else ("under 1%", "over 99 lives")
+    else:
+        figure, how_many = f"{100 * chance:.0f}%", "1 life" if short == 1 else f"{short} lives"
+    return Headline(label, figure, f"for this one plant: it falls short in {how_many} of {out_of}")
+
+
+def _availability(case: Case, summary: Row) -> Headline:
+    figure = spoken_availability(summary["availability"], case.target)
+    target = "" if case.availability_target is None else f"; the target is {percent(case.target)}"
+    if case.demand is None:
+        by_time = spoken_availability(summary["unit_availability"])
+        return Headline("Energy availability", figure, f"and {by_time} by time{target}")
+    if not summary["outage_seen"] and case.is_random:
+        return Headline("Availability", "no outage seen", f"which is not certainty{target}")
+    lost = summary["lost_load_hours_per_year"]
+    down = f"down about {span(lost / 24, 2)} a year" if lost else "never down"
+    return Headline("Availability", figure, f"on average: {down}{target}")
+
+
+def headlines(case: Case, summary: Row) -> list[Headline]:
+    purchase = summary["initial_cost"]
+    up_front = f"; {spoken_money(case, purchase)} of it up front" if purchase else ""
+    if summary.get("lost_revenue"):
+        up_front += f"; {spoken_money(case, summary['lost_revenue'])} of it lost revenue"
+    found = [Headline("Cost", spoken_money(case, summary["cost"]), over_the_horizon(case) + up_front)]
+    if "saving" in summary:
+        found.append(_saving(case, summary))
+    if "chance_of_target" in summary and case.availability_target is not None and case.is_random:
+        found.append(_chance(summary))
+    return [*found, _availability(case, summary)]

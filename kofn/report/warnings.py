@@ -1,0 +1,89 @@
+"""What a reader must know beside a result: inputs that seldom mean what they say, and work that was stranded."""
+
+import math
+from typing import TYPE_CHECKING
+
+from kofn.model.case import Case
+from kofn.model.distributions import Constant
+from kofn.model.durations import DAYS_A_YEAR, format_duration
+from kofn.model.strategy import Strategy
+from kofn.report.numbers import listed, span, spoken
+from kofn.report.plan import components_in
+from kofn.report.sections import Row
+
+if TYPE_CHECKING:
+    from kofn.results.run import Run
+
+_SKIPPED_SHARE = 0.05  # of the services that fell due
+_USUAL_WAITS = 3  # work that is older than this many is stranded
+
+
+def case_warnings(case: Case) -> list[str]:
+    constant = {
+        name: part
+        for kind in case.types.values()
+        for name, part in kind.components.items()
+        if all(isinstance(sojourn, Constant) for sojourn in part.sojourn)
+    }
+    if not constant:
+        return []
+    life = next(iter(constant.values())).mean_life
+    subject = "has a constant life: it fails" if len(constant) == 1 else "have a constant life: each fails"
+    return [
+        f"{listed(list(constant), 3)} {subject} at exactly the same age every time, so units that start together fail "
+        f"together. If the figure is a mean time between failures, write mtbf: {format_duration(life)} in place of "
+        "efficiency and sojourn; otherwise give sojourn a distribution."
+    ]
+
+
+def _usual_wait(case: Case, strategy: Strategy) -> float:
+    """Days that one job may well take to be seen, supplied, reached and done, with nothing amiss."""
+    parts = [part for kind in case.types.values() for part in kind.components.values()]
+    is_tested = math.isfinite(strategy.inspect_every) and any(part.hidden for part in parts)
+    return (
+        (strategy.inspect_every if is_tested else 0)
+        + case.scale.lead_time * max((spare.lead_time.mean_days for spare in case.spares.values()), default=0)
+        + case.scale.visit_time * max(kind.mean_delay for kind in case.kinds.values())
+        + case.scale.work_time * max(part.replace.duration.mean_days for part in parts)
+    )
+
+
+def _likely_causes(case: Case, strategy: Strategy, summary: Row) -> list[str]:
+    causes = []
+    present = components_in(case, strategy)
+    is_hidden = any(part.hidden and name in present for k in case.types.values() for name, part in k.components.items())
+    if is_hidden and summary["unseen_left"] and math.isinf(strategy.inspect_every):
+        causes.append("inspect for hidden failures")
+    if any(strategy.crew(name).wait_for > 1 for name in case.kinds):
+        causes.append("lower wait_for")
+    if not causes or summary["services_skipped"]:
+        causes.append("keep more teams")
+    return causes
+
+
+def _stranded_work(case: Case, strategy: Strategy, summary: Row) -> list[str]:
+    if "oldest_left_days" not in summary:
+        return []
+    findings = []
+    skipped, due = summary["services_skipped"], summary["services_skipped"] + summary["services"]
+    due += summary["services_left"]
+    if skipped > _SKIPPED_SHARE * due:
+        findings.append(f"{spoken(100 * skipped / due, 2)}% of the services that fell due were skipped")
+    longest_usual = max(_USUAL_WAITS * _usual_wait(case, strategy), min(DAYS_A_YEAR, case.horizon / 3))
+    if summary["oldest_left_days"] > longest_usual:
+        kinds = {"failures_left": "failures", "unseen_left": "unseen failures", "services_left": "services"}
+        left = listed([f"{spoken(summary[name], 2)} {what}" for name, what in kinds.items() if summary[name]])
+        age = span(summary["oldest_left_days"], 2)
+        findings.append(f"an average life ends with {left or 'work'} still waiting, the oldest for {age}")
+    if not findings:
+        return []
+    remedies = ", or ".join(_likely_causes(case, strategy, summary))
+    return [
+        f"This plan leaves work undone: {', and '.join(findings)}. "
+        f"Its cost does not include that work. To get it done, {remedies}."
+    ]
+
+
+def warnings(run: "Run") -> list[str]:
+    assert run.case and run.best
+    return case_warnings(run.case) + _stranded_work(run.case, run.best, run.summary)
