@@ -9,7 +9,7 @@ import numpy as np
 from kofn.jobs.measure import Measurement
 from kofn.results.outcome import Outcome, rows_table
 from kofn.simulation.estimates import interval_of
-from kofn.simulation.layout import AVAILABILITY, COST
+from kofn.simulation.measures import AVAILABILITY, COST
 
 
 def _difference(one: Measurement, other: Measurement, measure: int) -> np.ndarray:

@@ -16,7 +16,7 @@ from kofn.model.strategy import Strategy
 from kofn.results.outcome import Outcome
 from kofn.results.sample import BLOCK, Sample
 from kofn.search.schedule import DEFAULT_REPLICATIONS
-from kofn.simulation import layout
+from kofn.simulation import measures
 from kofn.simulation.batch import Batch
 from kofn.simulation.estimates import availability_interval, summarise
 from kofn.simulation.events import timeline, trace_events
@@ -66,7 +66,7 @@ class Measurement:
         count = max(count, 2) if precision else count
         await self.reach(count)
         while precision:
-            values = self.sample.column(layout.AVAILABILITY, count)
+            values = self.sample.column(measures.AVAILABILITY, count)
             mean, _, low, high = availability_interval(values, is_random=self._job.case.is_random)
             excess = max(mean - low, high - mean) / precision
             if excess <= 1:

@@ -21,7 +21,6 @@ from kofn.search.scores import REPORTING, rank, well_measured
 from kofn.search.scoring import Scoring
 from kofn.search.space import Vector
 from kofn.simulation.simulator import simulator_for
-from kofn.simulation.tables import to_ticks
 
 
 def expected_seconds(job: OptimizeJob) -> float:
@@ -41,11 +40,10 @@ class _Optimization:
     def __init__(self, context: Context, job: OptimizeJob) -> None:
         self.context, self.job, self.problem, self.budget = context, job, problem_of(job), Budget.of(job)
         self.space, self.simulator = self.problem.space, simulator_for(job.case)
-        ticks = tuple(to_ticks(interval, self.simulator.ticks_a_day) for interval in self.space.intervals)
         self.engine = PathEngine(
             context.executor,
             self.simulator,
-            Scoring(job.seed, ticks),
+            Scoring(job.seed, self.simulator.format, self.space.intervals),
             typical=self.problem.typical(),
             journal=context.journal("scores"),
             on_step=self._show,

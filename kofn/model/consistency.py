@@ -25,6 +25,7 @@ def check(case: "Case") -> None:
         _check_known(key, "component", name, case.states)
     _check_crews(case)
     _check_resource(case)
+    _check_instants_end(case)
 
 
 def _check_known(key: str, what: str, name: str, known: Iterable[str]) -> None:
@@ -136,3 +137,20 @@ def _check_resource(case: "Case") -> None:
     if not shares.any():
         key = "production.curve" if production.curve else "production.resource"
         raise KeyedError(key, "allows no output in any step of the weather")
+
+
+def _check_instants_end(case: "Case") -> None:
+    """A false alarm stops a subsystem, its restart fails, and the team sent for that raises more false alarms."""
+    failure, dispatch = case.standby.start_failure if case.standby else None, case.dispatch
+    if not failure or not failure.probability or dispatch.inspects != "system":
+        return
+    parts = [part for kind in case.types.values() for part in kind.components.values()]
+    starters = [
+        kind.components[failure.component] for kind in case.types.values() if failure.component in kind.components
+    ]
+    takes_no_time = not dispatch.mean_delay * case.scale.visit_time and any(
+        not part.replace.duration.mean_days * case.scale.work_time for part in starters
+    )
+    if takes_no_time and any(part.observed for part in parts):
+        complaint = "with inspects: system, misread states and instant replacements, starts could fail for ever"
+        raise KeyedError("standby.start_failure", f"{complaint} in one instant. Give dispatch.travel some length")

@@ -6,9 +6,10 @@ from itertools import chain
 import numpy as np
 
 from kofn.results.journal import Journal
+from kofn.simulation.measures import MEASURES
 
 BLOCK = 65_536  # rows; sums over fixed blocks are the same however the work was divided
-_COUNTS = {"failures", "repairs", "dispatches", "outages"}
+_COUNTS = {measure.name for measure in MEASURES if measure.quantity == "count"}
 
 
 class Sample:

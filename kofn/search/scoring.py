@@ -6,8 +6,9 @@ import numpy as np
 
 from kofn.search.scores import Score
 from kofn.search.space import Vector
-from kofn.simulation import layout
+from kofn.simulation import measures
 from kofn.simulation.batch import Batch
+from kofn.simulation.plans import PlanFormat
 
 
 @dataclass(frozen=True)
@@ -15,17 +16,18 @@ class Scoring:
     """Plain data that travels to the paths' actors, which import neither pydantic nor numba."""
 
     seed: int
-    interval_ticks: tuple[int, ...]  # vectors number these from 1
+    format: PlanFormat
+    intervals: tuple[float, ...]  # vectors number these from 1
 
     def batch(self, vectors: list[Vector], first: int, stop: int) -> Batch:
-        plans = np.array(vectors, np.int64)
-        plans[:, -2] = [self.interval_ticks[vector[-2] - 1] for vector in vectors]
-        return Batch(plans, self.seed, first, stop - first, layout.COST + 1)
+        columns: dict = dict(zip(self.format.defaults, np.array(vectors).T, strict=False))
+        plans = self.format.rows(columns | {"inspect_every": [self.intervals[vector[-2] - 1] for vector in vectors]})
+        return Batch(plans, self.seed, first, stop - first, measures.COST + 1)
 
     def scores(self, results: np.ndarray) -> list[Score]:
         """One for each plan of results[plan, replication, measure], and the same whichever others are with it."""
-        measures = np.ascontiguousarray(results[:, :, [layout.AVAILABILITY, layout.COST]].transpose(0, 2, 1))
-        deviations = measures - measures[:, :, :1]
+        values = np.ascontiguousarray(results[:, :, [measures.AVAILABILITY, measures.COST]].transpose(0, 2, 1))
+        deviations = values - values[:, :, :1]
         shifts = deviations.mean(axis=2, keepdims=True)
-        means, squares = (measures[:, :, :1] + shifts)[:, :, 0], ((deviations - shifts) ** 2).sum(axis=2)
+        means, squares = (values[:, :, :1] + shifts)[:, :, 0], ((deviations - shifts) ** 2).sum(axis=2)
         return [Score(results.shape[1], *row) for row in np.hstack([means, squares]).tolist()]

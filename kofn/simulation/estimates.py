@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from kofn.model.durations import DAYS_A_YEAR
-from kofn.simulation import layout
+from kofn.simulation import measures
 from kofn.simulation.simulator import Simulator
 
 PERCENTILES = (5, 50, 95)
@@ -101,35 +101,35 @@ class _Moments:
             done += len(block)
             deviations = block - origin
             sums = sums + deviations.sum(axis=0)
-            product += float((deviations[:, layout.LOST_LOAD_HOURS] * deviations[:, layout.OUTAGES]).sum())
+            product += float((deviations[:, measures.LOST_LOAD_HOURS] * deviations[:, measures.OUTAGES]).sum())
             deviations *= deviations
             squares = squares + deviations.sum(axis=0)
         pairs = count * (count - 1) or math.nan
         self.means: list[float] = (origin + sums / count).tolist()
         self.errors: list[float] = np.sqrt(np.maximum(squares - sums * sums / count, 0) / pairs).tolist()
-        self._covariance = (product - float(sums[layout.LOST_LOAD_HOURS] * sums[layout.OUTAGES]) / count) / pairs
+        self._covariance = (product - float(sums[measures.LOST_LOAD_HOURS] * sums[measures.OUTAGES]) / count) / pairs
 
     def outage_hours(self) -> tuple[float, float]:
         """The mean length of an outage, with the delta method's error."""
-        outages = self.means[layout.OUTAGES]
+        outages = self.means[measures.OUTAGES]
         if not outages:
             return math.nan, math.nan
-        ratio = self.means[layout.LOST_LOAD_HOURS] / outages
-        variance = self.errors[layout.LOST_LOAD_HOURS] ** 2 + (ratio * self.errors[layout.OUTAGES]) ** 2
+        ratio = self.means[measures.LOST_LOAD_HOURS] / outages
+        variance = self.errors[measures.LOST_LOAD_HOURS] ** 2 + (ratio * self.errors[measures.OUTAGES]) ** 2
         return ratio, math.sqrt(abs(variance - 2 * ratio * self._covariance)) / outages
 
 
 def summarise(simulator: Simulator, counts: list[int], blocks: Iterable[np.ndarray], count: int) -> dict[str, Any]:
     """The estimates of a summary, from `count` replications of a fleet of `counts`."""
     case, moments = simulator.case, _Moments(blocks, count)
-    availability = availability_interval(moments.kept[layout.AVAILABILITY], is_random=case.is_random)
+    availability = availability_interval(moments.kept[measures.AVAILABILITY], is_random=case.is_random)
     summary: dict[str, Any] = {}
     for name, (mean, se, low, high) in [("availability", availability), ("cost", interval_of(moments.kept[1]))]:
         summary |= {name: mean, f"{name}_se": se, f"{name}_low": low, f"{name}_high": high}
-    summary["initial_cost"] = float(sum(n * price for n, price in zip(counts, case.prices, strict=True)))
-    summary["feasible"] = availability.mean >= case.availability_target
+    summary["initial_cost"] = case.purchase_cost(counts)
+    summary["feasible"] = availability.mean >= case.target
     summary["replications"] = count
-    summary["outage_seen"] = moments.means[layout.OUTAGES] > 0
+    summary["outage_seen"] = moments.means[measures.OUTAGES] > 0
     for name, mean, se in zip(simulator.measures[2:], moments.means[2:], moments.errors[2:], strict=True):
         summary[name], summary[f"{name}_se"] = mean, se
     years = case.horizon / DAYS_A_YEAR

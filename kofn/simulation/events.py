@@ -9,7 +9,7 @@ import pyarrow as pa
 from kofn.model.demand import VaryingDemand
 from kofn.model.strategy import Strategy
 from kofn.simulation import layout
-from kofn.simulation.batch import Batch, run_batch
+from kofn.simulation.batch import Batch, Details, run_in_detail
 from kofn.simulation.simulator import Simulator
 
 _TIMELINE_EVENTS = 20_000
@@ -18,9 +18,8 @@ _TIMELINE_STEPS = 20_000
 
 def _log(simulator: Simulator, batch: Batch, room: int, demands: np.ndarray) -> np.ndarray:
     log = np.empty(room, layout.EVENT)
-    log["event"] = -1
-    run_batch(simulator.tables, batch, log, demands)
-    return log[: np.count_nonzero(log["event"] >= 0)]
+    _, logged = run_in_detail(simulator.tables, batch, Details(log, demands))
+    return log[:logged]
 
 
 def _labels(names: list[str], indices: np.ndarray) -> pa.Array:
@@ -32,18 +31,22 @@ def trace_events(simulator: Simulator, strategy: Strategy, seed: int, replicatio
     case, batch, room = simulator.case, Batch(simulator.plan(strategy), seed, replication, 1, 1), 4096
     while len(log := _log(simulator, batch, room, np.empty(0, np.int64))) == room:
         room *= 4
-    type_of = np.append(np.repeat(np.arange(len(case.types)), strategy.counts(case)), -1)
+    # Each list ends with what NOBODY, which is -1, looks up.
+    unit_types = np.append(np.repeat(np.arange(len(case.types)), strategy.counts(case)), layout.NOBODY)
+    component_types, names = (np.append(simulator.tables.components[key], layout.NOBODY) for key in ("type", "name"))
     return {
         "replication": np.full(len(log), replication),
         "day": log["time"] / simulator.ticks_a_day,
         "event": _labels(list(layout.EVENTS), log["event"]),
         "subsystem": np.ma.masked_equal(log["subsystem"] + 1, 0),
-        "type": _labels(list(case.types), type_of[log["subsystem"]]),
-        "component": _labels(list(case.states), log["component"]),
+        "type": _labels(list(case.types), np.maximum(unit_types[log["subsystem"]], component_types[log["component"]])),
+        "component": _labels(list(case.states), names[log["component"]]),
         "state": np.ma.masked_equal(log["state"], 0),
         "cost": log["cost"],
         "output": log["output"] * simulator.tables.settings["quantum"][0],
         **{name: log[name] for name in ("open_calls", "teams_idle", "teams_travelling")},
+        "crew": _labels(list(case.kinds), log["kind"]),
+        "service": _labels(list(case.services), log["service"]),
     }
 
 

@@ -10,7 +10,8 @@ class Measure(NamedTuple):
     name: str
     label: str
     quantity: Quantity
-    part_of: str | None  # the total that it adds to
+    part_of: str | None = None  # the total that it adds to
+    accumulates: bool = True  # or else it tells how things stand at the end
 
 
 MEASURES: list[Measure] = []
@@ -22,8 +23,13 @@ def _declare(name: str, label: str, quantity: Quantity, part_of: str | None = No
     return len(MEASURES) - 1
 
 
+def _declare_left(name: str, label: str, quantity: Quantity) -> int:
+    MEASURES.append(Measure(name, label, quantity, accumulates=False))
+    return len(MEASURES) - 1
+
+
 def _declare_for_each_kind(name: str, label: str, quantity: Quantity) -> int:
-    KIND_MEASURES.append(Measure(name, label, quantity, None))
+    KIND_MEASURES.append(Measure(name, label, quantity))
     return len(KIND_MEASURES) - 1
 
 
@@ -60,11 +66,11 @@ DOWNTIME_PART = _declare("downtime_part", "Waiting for a part", "share", "downti
 DOWNTIME_TEAM = _declare("downtime_team", "Waiting for a team", "share", "downtime")
 DOWNTIME_WINDOW = _declare("downtime_window", "Waiting for a work window", "share", "downtime")
 DOWNTIME_WORK = _declare("downtime_work", "Being worked on", "share", "downtime")
-FAILURES_LEFT = _declare("failures_left", "Failures not mended at the end", "count")
-UNSEEN_LEFT = _declare("unseen_left", "Failures not seen at the end", "count")
-SERVICES_LEFT = _declare("services_left", "Services due at the end", "count")
+FAILURES_LEFT = _declare_left("failures_left", "Failures not mended at the end", "count")
+UNSEEN_LEFT = _declare_left("unseen_left", "Failures not seen at the end", "count")
+SERVICES_LEFT = _declare_left("services_left", "Services due at the end", "count")
 SERVICES_SKIPPED = _declare("services_skipped", "Services skipped", "count")
-OLDEST_LEFT_DAYS = _declare("oldest_left_days", "The oldest work left, in days", "amount")
+OLDEST_LEFT_DAYS = _declare_left("oldest_left_days", "The oldest work left, in days", "amount")
 FIRST_NAME = len(MEASURES)  # the failures of each component name follow, and then KIND_MEASURES for each kind of crew
 
 KIND_DISPATCHES = _declare_for_each_kind("dispatches", "Sent", "count")

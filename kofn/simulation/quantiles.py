@@ -19,3 +19,12 @@ _LONGEST = 1e100  # days; keeps infinities out of the interpolation
 def quantile_table(distribution: Distribution) -> np.ndarray:
     """Days at each knot from the lower tail to the median, then from the upper tail to the median."""
     return np.clip(np.concatenate(distribution.quantiles(_TAIL)), 0, _LONGEST)
+
+
+def chance_above(distribution: Distribution, days: float) -> float:
+    """The chance that a draw from its table exceeds `days`."""
+    scale, shape = distribution.standardised()
+    lower, upper = np.split(quantile_table(shape), 2)
+    if days / scale < lower[-1]:
+        return 1 - float(np.interp(days / scale, lower, _TAIL))
+    return float(np.interp(days / scale, upper[::-1], _TAIL[::-1]))

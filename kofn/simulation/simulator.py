@@ -1,41 +1,54 @@
 """A case made ready for the kernel."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
 from kofn.model.case import Case
+from kofn.model.decisions import DECISIONS
 from kofn.model.fields import by_identity
 from kofn.model.strategy import Strategy
 from kofn.model.workload import SECONDS_AN_EVENT, workload_of
-from kofn.simulation.layout import MEASURES
-from kofn.simulation.tables import build_tables, ticks_a_day, to_ticks
+from kofn.simulation import batch
+from kofn.simulation.measures import column_names
+from kofn.simulation.plans import PlanFormat
+from kofn.simulation.tables import Units, build_tables
 
 
 class Simulator:
     def __init__(self, case: Case) -> None:
-        self.case = case
-        self.tables = build_tables(case)
-        self.ticks_a_day = ticks_a_day(case.horizon)
-        self.measures = (*MEASURES, *(f"failures.{name}" for name in case.states))
+        self.case, self.units = case, Units(case)
+        self.tables = build_tables(case, self.units)
+        self.ticks_a_day = self.units.ticks_a_day
+        self.measures = column_names(case.states, case.kinds if case.crews else ())
         self._workload = workload_of(case)
+        empty = Strategy(subsystems={})
+        units = np.array([decision.unit for decision in DECISIONS for _ in decision.columns(case, empty)])
+        self.format = PlanFormat(
+            empty.columns(case), units == "days", units == "output", self.ticks_a_day, self.units.quantum
+        )
+
+    def rows(self, columns: Mapping[str, Any]) -> np.ndarray:
+        return self.format.rows(columns)
 
     def plan(self, strategy: Strategy) -> np.ndarray:
         """A batch's `plans` for one strategy."""
-        thresholds = [level for levels in strategy.levels(self.case).values() for level in levels]
-        interval = to_ticks(strategy.inspect_every, self.ticks_a_day)
-        return np.array([[*strategy.counts(self.case), *thresholds, interval, strategy.teams]], np.int64)
+        return self.format.in_kernel_units(np.array([list(strategy.columns(self.case).values())], float))
 
     def plans(self, vectors: Sequence[Sequence[int]], intervals: Sequence[float]) -> np.ndarray:
         """A batch's `plans` for a search's vectors, which number their `intervals` from 1."""
-        plans = np.array(vectors, np.int64)
-        plans[:, -2] = [to_ticks(intervals[vector[-2] - 1], self.ticks_a_day) for vector in vectors]
-        return plans
+        columns: dict[str, Any] = dict(zip(self.format.defaults, np.array(vectors).T, strict=False))
+        return self.rows(columns | {"inspect_every": [intervals[vector[-2] - 1] for vector in vectors]})
+
+    def is_extended(self, plans: np.ndarray) -> bool:
+        return batch.is_extended(self.tables, plans)
 
     def seconds(self, plans: np.ndarray) -> float:
         """A rough time for one replication of a typical one of `plans`."""
         plan = plans[len(plans) // 2].tolist()
-        return SECONDS_AN_EVENT * self._workload.events(plan[: len(self.case.types)], plan[-2] / self.ticks_a_day)
+        interval = plan[self.tables.settings[0]["plan"]["inspect_every"]] / self.ticks_a_day
+        return SECONDS_AN_EVENT * self._workload.events(plan[: len(self.case.types)], interval)
 
 
 simulator_for = by_identity(Simulator)

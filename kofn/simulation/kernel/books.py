@@ -2,11 +2,18 @@
 
 import math
 
-from kofn.simulation.kernel.compiler import inlined, rarely
-from kofn.simulation.kernel.world import NOBODY, World
+from kofn.simulation.kernel.compiler import compiled, is_extended, rarely
+from kofn.simulation.kernel.world import World
+from kofn.simulation.layout import NOBODY
 
 
-@inlined
+@compiled
+def kinds(world: World) -> int:
+    """How many kinds of crew there are."""
+    return world.case.kinds if is_extended(world) else 1
+
+
+@compiled
 def pay(world: World, account: int, amount: float) -> float:
     """Book `amount` at its present value, and return that."""
     if rarely(world.case.discount > 0):
@@ -15,15 +22,56 @@ def pay(world: World, account: int, amount: float) -> float:
     return amount
 
 
-@inlined
-def log(world: World, event: int, unit: int, part: int, cost: float) -> None:
-    state = world.state
-    if rarely(state.tracing):
-        entry = world.log[state.logged]
-        state.logged += 1
-        state.tracing = state.logged < len(world.log)
-        entry.time, entry.event, entry.subsystem, entry.cost = state.now, event, unit, cost
-        entry.component = NOBODY if part == NOBODY else world.components[world.parts[part].component].name
-        entry.state = 0 if part == NOBODY else world.parts[part].state
-        entry.output, entry.open_calls = state.output, state.open_calls
-        entry.teams_idle, entry.teams_travelling = state.idle, state.travelling
+@compiled
+def present_ticks(rate: float, start: int, ticks: int) -> float:
+    """The length of a span, with each tick discounted."""
+    if rate > 0:
+        return -math.exp(-rate * start) * math.expm1(-rate * ticks) / rate
+    return float(ticks)
+
+
+@compiled
+def ticks_ahead(world: World) -> float:
+    """Discounted, to the horizon. A running cost is booked for all of them as it starts, and credited as it stops."""
+    return present_ticks(world.case.discount, world.state.now, world.case.horizon - world.state.now)
+
+
+@compiled
+def _write(
+    world: World, event: int, unit: int, component: int, state: int, kind: int, service: int, cost: float
+) -> None:
+    entry = world.log[world.state.logged]
+    world.state.logged += 1
+    world.state.tracing = world.state.logged < world.batch.log_room
+    entry.time, entry.event, entry.subsystem, entry.cost = world.state.now, event, unit, cost
+    entry.component, entry.state, entry.kind, entry.service = component, state, kind, service
+    entry.output, entry.open_calls, entry.teams_idle, entry.teams_travelling = world.state.output, 0, 0, 0
+    for number in range(kinds(world)):
+        entry.open_calls += world.crews[number].calls
+        entry.teams_idle += world.crews[number].idle
+        entry.teams_travelling += world.crews[number].travelling
+
+
+@compiled
+def log(world: World, event: int, unit: int, kind: int, cost: float) -> None:
+    if rarely(world.state.tracing):
+        _write(world, event, unit, NOBODY, 0, kind, NOBODY, cost)
+
+
+@compiled
+def log_part(world: World, event: int, index: int, kind: int, cost: float) -> None:
+    if rarely(world.state.tracing):
+        part = world.parts[index]
+        _write(world, event, part.unit, part.component, part.state, kind, NOBODY, cost)
+
+
+@compiled
+def log_shelf(world: World, event: int, component: int, cost: float) -> None:
+    if rarely(world.state.tracing):
+        _write(world, event, NOBODY, component, 0, NOBODY, NOBODY, cost)
+
+
+@compiled
+def log_service(world: World, event: int, unit: int, service: int, cost: float) -> None:
+    if rarely(world.state.tracing):
+        _write(world, event, unit, NOBODY, 0, world.services[service].kind, service, cost)

@@ -1,60 +1,65 @@
 """Work on site: the end of an action (B2), beginning a repair (C1) and beginning to run (C2)."""
 
-import numpy as np
-
-from kofn.simulation.kernel import calendar, calls
-from kofn.simulation.kernel.books import log, pay
-from kofn.simulation.kernel.compiler import inlined
+from kofn.simulation.kernel import calendar, calls, failures, queues, services, standby, teams, windows
+from kofn.simulation.kernel.ageing import enter_state, next_due, reschedule, wants
+from kofn.simulation.kernel.books import kinds, log, log_part, pay
+from kofn.simulation.kernel.compiler import compiled, extension, is_extended
 from kofn.simulation.kernel.streams import STRIDE, duration
-from kofn.simulation.kernel.wear import enter_state, next_due
-from kofn.simulation.kernel.world import HELD, NOBODY, RUNNING, World
-from kofn.simulation.layout import (
-    ACCESS_COST,
-    MAX_QUANTA,
-    OPENED,
-    REPAIR_COST,
-    REPAIRING,
-    REPAIRS,
-    REPLACEMENT_COST,
-    REPLACING,
-    RESTARTED,
-)
+from kofn.simulation.kernel.world import DOWN, HELD, NO_PART, RUNNING, Record, World
+from kofn.simulation.layout import LEFT_FAILED, MAX_QUANTA, NOBODY, OPENED, REPAIRING, REPLACING, RESTARTED
+from kofn.simulation.measures import ACCESS_COST, REPAIR_COST, REPAIRS, REPLACEMENT_COST
 
 
-@inlined
+@compiled
 def end_of_repair(world: World, index: int) -> None:
     calendar.cancel(world, index)
+    services.end(world, index)
     world.finished[world.state.finished] = index
     world.state.finished += 1
 
 
-@inlined
-def _open(world: World, index: int) -> None:
+@compiled
+def _open(world: World, index: int, kind: int) -> None:
     unit, state = world.units[index], world.state
-    calls.close_call(world, index)
-    calls.record(world, index, 0)
+    standby.withdraw(world, index)
     if unit.status == RUNNING:
         unit.stopped_at = state.now
         state.output -= unit.output
+    state.waiting_ticks += state.now - unit.stopped_at
+    world.links[queues.call_link(world, kind, index)].worn_since = NOBODY
     unit.status, unit.next_part = HELD, unit.first_part
-    state.on_site -= 1
-    log(world, OPENED, index, NOBODY, pay(world, ACCESS_COST, world.case.access_cost))
+    calls.review(world, index)
+    teams.take(world, kind, unit)
+    log(world, OPENED, index, kind, pay(world, ACCESS_COST, world.kinds[kind].access_cost))
+    failures.find_all(world, index)
 
 
-@inlined
-def _begin_action(world: World, index: int) -> bool:
-    """Start on the next component that needs work, if there is one."""
+@extension
+def _cannot_work_on(world: World, part: Record, kind: int) -> bool:
+    component = world.components[part.component]
+    if part.state == part.failed_state:
+        return component.replaced_by != kind or part.trouble == NO_PART
+    return component.repaired_by != kind
+
+
+@compiled
+def _begin_action(world: World, index: int, kind: int) -> bool:
+    """Start on the next component that needs work of this kind, if there is one."""
     unit = world.units[index]
     while unit.next_part < unit.end_part:
         part_index = unit.next_part
         unit.next_part += 1
         part = world.parts[part_index]
-        component = world.components[part.component]
+        if _cannot_work_on(world, part, kind):
+            continue
+        component, age = world.components[part.component], unit.stopped_at - unit.stopped_for
         if part.state == part.failed_state:
             event, restored = REPLACING, 1
             cost = pay(world, REPLACEMENT_COST, component.replacement_cost)
             ticks = duration(world.numbers, component.replacement, part.replacements)
             part.replacements += STRIDE
+            if is_extended(world):
+                part.renewed_at = age
         elif part.state > min(part.preventive, part.opportunistic):
             event, restored = REPAIRING, part.restore_to
             costs = world.stages[part.first_stage + part.state - 1].repair_costs_at
@@ -64,17 +69,18 @@ def _begin_action(world: World, index: int) -> bool:
             world.tally[REPAIRS] += 1
         else:
             continue
-        calendar.schedule(world, index, world.state.now + ticks, calendar.SERVICE)
+        calendar.schedule(world, index, windows.end_of_work(world, unit, ticks), calendar.LATE)
         # Nothing can see a held subsystem, so the action may take effect at its start.
-        enter_state(world, part, restored, unit.stopped_at - unit.stopped_for)
-        log(world, event, index, part_index, cost)
+        enter_state(world, part, restored, age)
+        log_part(world, event, part_index, kind, cost)
         return True
     return False
 
 
-@inlined
+@compiled
 def begin_running(world: World, index: int) -> None:
-    unit, state = world.units[index], world.state
+    """With true records."""
+    unit = world.units[index]
     output, part_index = MAX_QUANTA, unit.first_part
     while True:
         part = world.parts[part_index]
@@ -82,30 +88,72 @@ def begin_running(world: World, index: int) -> None:
         output = min(output, part.output)
         if part.is_last:
             break
-        part_index = np.uint32(part_index + 1)
+        part_index += 1
+    world.state.output += output
     unit.status, unit.output = RUNNING, output
-    unit.stopped_for += state.now - unit.stopped_at
-    state.output += output
-    calendar.schedule(world, index, next_due(world, unit) + unit.stopped_for, calendar.DAMAGE)
+    standby.stand_by(world, index)
+    reschedule(world, index, next_due(world, unit))
 
 
-@inlined
-def _carry_on(world: World, index: int) -> None:
-    if not _begin_action(world, index):
-        world.units[index].condition = 0
+@extension
+def _is_left_failed(world: World, index: int) -> bool:
+    """Note what a team leaves for other kinds, or for when a part has come."""
+    unit, failed = world.units[index], NOBODY
+    for part_index in range(unit.first_part, unit.end_part):
+        part = world.parts[part_index]
+        part.recorded = part.state
+        if part.state < part.failed_state:
+            unit.condition |= wants(world, part, part.state)
+        else:
+            unit.failed_for |= 1 << world.components[part.component].replaced_by
+            failed = part_index if failed == NOBODY else failed
+    if failed == NOBODY:
+        return False
+    unit.status, unit.output = DOWN, 0
+    log_part(world, LEFT_FAILED, failed, unit.kind, 0.0)
+    return True
+
+
+@compiled
+def _let_go(world: World, index: int, kind: int) -> None:
+    unit, state = world.units[index], world.state
+    stopped = state.now - unit.stopped_at
+    state.stopped_ticks += stopped
+    unit.stopped_for += stopped
+    unit.stopped_at, unit.condition, unit.recorded, unit.failed_for = state.now, 0, 0, 0
+    if not _is_left_failed(world, index):
         begin_running(world, index)
-        world.state.on_site += 1
-        log(world, RESTARTED, index, NOBODY, 0.0)
+        log(world, RESTARTED, index, kind, 0.0)
+    if is_extended(world):
+        calls.record(world, index, unit.condition)
+    teams.release(world, kind, unit)
 
 
-@inlined
+@compiled
+def _carry_on(world: World, index: int) -> None:
+    kind = world.units[index].kind if is_extended(world) else teams.STANDARD
+    if not _begin_action(world, index, kind) and not services.begin(world, index):
+        _let_go(world, index, kind)
+
+
+@compiled
+def _open_one(world: World) -> bool:
+    """By the first kind of crew that can."""
+    for kind in range(kinds(world)):
+        if world.crews[kind].free and calls.is_work_waiting(world, kind) and not windows.is_closed(world, kind):
+            index = calls.next_subsystem(world, kind)
+            _open(world, index, kind)
+            _carry_on(world, index)
+            return True
+    return False
+
+
+@compiled
 def work(world: World) -> None:
-    """Teams go on with the subsystems that they hold, and free ones open more, until nothing changes."""
+    """Teams go on with what they hold; then free ones open more and standby subsystems start, until nothing changes."""
     state = world.state
     for position in range(state.finished):
         _carry_on(world, world.finished[position])
     state.finished = 0
-    while state.on_site and calls.is_work_waiting(world):
-        index = calls.next_subsystem(world)
-        _open(world, index)
-        _carry_on(world, index)
+    while _open_one(world) or standby.start_as_needed(world):
+        pass

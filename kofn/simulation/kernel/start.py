@@ -1,90 +1,144 @@
-"""Setting the world up: once for a plan, then for each replication."""
+"""Setting the world up for a replication."""
 
 import numpy as np
 
-from kofn.simulation.kernel import calendar, calls
-from kofn.simulation.kernel.books import log
-from kofn.simulation.kernel.compiler import inlined
+from kofn.simulation.kernel import calendar, calls, history, production, queues, services, spares, teams, windows
+from kofn.simulation.kernel.ageing import enter_state, wants
+from kofn.simulation.kernel.books import kinds, log
+from kofn.simulation.kernel.compiler import compiled, extension, is_extended
 from kofn.simulation.kernel.inspection import schedule_inspection
 from kofn.simulation.kernel.repair import begin_running
-from kofn.simulation.kernel.streams import COMPONENT_SHIFT, TYPE_SHIFT, UNIT_SHIFT, branch
-from kofn.simulation.kernel.wear import enter_state, schedule_shock, wants
-from kofn.simulation.kernel.world import NOBODY, WANTS_WORK, World
-from kofn.simulation.layout import PREPARATION, REPAIR, REPLACEMENT, SHOCK, SOJOURN, STARTED, TRAVEL
+from kofn.simulation.kernel.streams import COMPONENT_SHIFT, branch, mix, uniform
+from kofn.simulation.kernel.wear import schedule_shock
+from kofn.simulation.kernel.world import (
+    FAILED_CALL,
+    NO_CALL,
+    NO_TEAM,
+    NO_TROUBLE,
+    RUNNING,
+    WANTS_WORK,
+    WORN_CALL,
+    World,
+)
+from kofn.simulation.layout import (
+    AGES_FAR,
+    NOBODY,
+    PREPARATION,
+    REPAIR,
+    REPLACEMENT,
+    SHOCK,
+    SOJOURN,
+    STARTED,
+    TRAVEL,
+    WEATHER,
+)
+from kofn.simulation.measures import FIRST_NAME
 
 
-@inlined
-def install(world: World, plan: np.ndarray) -> None:
+@compiled
+def _start_crew(world: World, kind: int) -> None:
+    crew, key = world.crews[kind], world.state.key
+    crew.idle, crew.spare_slots = crew.teams, crew.slots
+    crew.travelling = crew.free = crew.calls = crew.failed_calls = crew.opportunities = 0
+    crew.dispatches = crew.busy_ticks = crew.worked_ticks = 0
+    crew.site_ticks = 0.0
+    crew.preparations = branch(key, kind << COMPONENT_SHIFT | PREPARATION)
+    crew.travels = branch(key, kind << COMPONENT_SHIFT | TRAVEL)
+    for slot in range(crew.first_slot, crew.first_slot + crew.slots):
+        world.spare_slots[slot] = slot
+    for word in range(calls.words(world)):
+        world.opportunities[kind * calls.words(world) + word] = 0
+    queues.clear(world, queues.call_head(world, kind, FAILED_CALL))
+    queues.clear(world, queues.call_head(world, kind, WORN_CALL))
+
+
+@extension
+def _start_extensions(world: World) -> None:
     state, case = world.state, world.case
-    units, parts, state.prices = 0, 0, 0.0
-    for type_index in range(case.types):
-        kind = world.types[type_index]
-        state.prices += plan[type_index] * kind.price
-        for number in range(plan[type_index]):
-            unit = world.units[units]
-            unit.stream = type_index << TYPE_SHIFT | number << UNIT_SHIFT
-            unit.first_part, unit.end_part = parts, parts + kind.components
-            for position in range(kind.components):
-                part, component = world.parts[parts], world.components[kind.first_component + position]
-                thresholds = case.types + 3 * component.name
-                part.component = kind.first_component + position
-                part.failed_state, part.first_stage = component.states, component.first_stage
-                part.preventive, part.opportunistic = plan[thresholds], plan[thresholds + 1]
-                part.restore_to = plan[thresholds + 2]
-                part.stream = unit.stream | position << COMPONENT_SHIFT
-                part.is_last = position == kind.components - 1
-                parts += 1
-            units += 1
-    state.units, state.interval, state.teams = units, plan[-2], plan[-1]
-    state.first_team_slot = units + case.shocks
-    state.inspection_slot = state.first_team_slot + min(state.teams, units)  # no more travel than there are calls
-    state.leaves = 2
-    while state.leaves <= state.inspection_slot:
-        state.leaves *= 2
+    state.weather_offset = int(uniform(mix(branch(state.key, WEATHER))) * case.weather_years) * case.year
+    state.is_armed, state.is_inspector_coming, state.standing_output = True, False, 0
+    for kind in range(case.kinds):
+        crew, terms = world.crews[kind], world.kinds[kind]
+        crew.window = windows.first_unended(world, terms.first_window, terms.last_window)
+        crew.season = windows.first_unended(world, terms.first_season, terms.last_season)
+        crew.wakes_at = NOBODY
+        queues.clear(world, queues.team_head(world, kind))
+    for node in range(2 * state.service_leaves * case.kinds):
+        world.service_calls[node] = calendar.EMPTY
+    for service in range(case.services):
+        services.schedule(world, service)
+    for trouble in range(NO_TEAM + 1):
+        world.troubled[trouble] = world.troubled_ticks[trouble] = 0
+    queues.clear(world, queues.standby_head(world))
+    windows.wake_now(world, teams.STANDARD)  # subsystems may start, and teams be sent, on day 0
 
 
-@inlined
+@extension
+def _start_extensions_of(world: World, index: int) -> None:
+    unit = world.units[index]
+    unit.trouble, unit.parts_awaited, unit.starts = NO_TROUBLE, 0, 0
+    unit.service, unit.service_age = NOBODY, AGES_FAR
+    world.links[queues.standby_link(world, index)].since = NOBODY
+    for part_index in range(unit.first_part, unit.end_part):
+        part = world.parts[part_index]
+        part.trouble, part.orders, part.renewed_at = NO_TROUBLE, 0, 0
+    for service in range(world.case.services):
+        chore = services.chore_of(world, index, service)
+        chore.due_since, chore.ticks_left, chore.begun = NOBODY, NOBODY, 0
+        chore.done_at = -history.age_on_day_0(world, unit)
+
+
+@compiled
 def _start_subsystem(world: World, index: int) -> None:
     unit, key = world.units[index], world.state.key
-    unit.called_at, unit.stopped_at, unit.stopped_for, unit.condition, unit.recorded = NOBODY, 0, 0, 0, 0
+    unit.stopped_at = unit.stopped_for = unit.condition = unit.failed_for = 0
+    unit.blamed = NOBODY
+    for kind in range(kinds(world)):
+        link = world.links[queues.call_link(world, kind, index)]
+        link.call, link.worn_since = NO_CALL, NOBODY
+    _start_extensions_of(world, index)
     for part_index in range(unit.first_part, unit.end_part):
         part = world.parts[part_index]
         part.sojourns, part.drawn_from = branch(key, part.stream | SOJOURN), NOBODY
         part.replacements = branch(key, part.stream | REPLACEMENT)
         part.repairs = branch(key, part.stream | REPAIR)
-        enter_state(world, part, world.components[part.component].initial_state, 0)
-        unit.condition |= wants(part, part.state)
-    calls.record(world, index, unit.condition & WANTS_WORK)  # an aged fleet calls no team before an inspection
+        if not history.begin_aged(world, unit, part_index):
+            enter_state(world, part, world.components[part.component].initial_state, 0)
+        unit.condition |= wants(world, part, part.state)
+    unit.recorded = unit.condition & -WANTS_WORK  # an aged fleet calls no team before an inspection
+    unit.status = RUNNING
+    services.read_the_clocks(world, index)
     begin_running(world, index)
+    if is_extended(world) or unit.recorded:
+        calls.review(world, index)
 
 
-@inlined
+@compiled
 def start(world: World, key: np.uint64) -> None:
     state = world.state
-    state.key, state.now, state.idle = key, 0, state.teams
-    state.travelling = state.arriving = state.on_site = state.finished = state.busy_ticks = 0
-    state.open_calls = state.opportunities = state.inspections = state.output = 0
-    state.supplied_since = state.down_ticks = 0
-    state.in_outage = False
-    state.preparations, state.travels = branch(key, PREPARATION), branch(key, TRAVEL)
-    for column in range(len(world.tally)):
+    state.key, state.now = key, 0
+    state.arriving = state.finished = state.inspections = state.output = 0
+    state.supplied_since = state.down_ticks = state.stopped_ticks = state.waiting_ticks = state.window_ticks = 0
+    state.in_outage, state.unserved, state.unserved_present = False, 0.0, 0.0
+    for column in range(FIRST_NAME + world.case.names):
         world.tally[column] = 0
-    for word in range(len(world.opportunities)):
-        world.opportunities[word] = 0
     for node in range(2 * state.leaves):
         world.calendar[node] = calendar.EMPTY
-    for head in range(state.units, state.units + 2):
-        world.units[head].before = world.units[head].after = head
-        world.units[head].called_at = NOBODY
-    state.free_slots = state.inspection_slot - state.first_team_slot
-    for position in range(state.free_slots):
-        world.free_slots[position] = state.first_team_slot + position
+    for kind in range(kinds(world)):
+        _start_crew(world, kind)
+    _start_extensions(world)
+    # The log begins with the whole fleet in place.
+    is_tracing, state.tracing = state.tracing, False
     for index in range(state.units):
         _start_subsystem(world, index)
+    state.tracing = is_tracing
     for number in range(world.case.shocks):
         world.shock_states[number].intervals = branch(key, number << COMPONENT_SHIFT | SHOCK)
         world.shock_states[number].count = 0
         schedule_shock(world, number)
     schedule_inspection(world)
     state.supplied = min(state.output, world.case.peak)
+    production.start(world)
     log(world, STARTED, NOBODY, NOBODY, 0.0)
+    services.log_those_due(world)
+    spares.buy_the_stock(world)

@@ -6,16 +6,22 @@ costs nothing.
 
 import math
 
-import numpy as np
-
 from kofn.model import TOLERANCE
-from kofn.simulation.kernel.compiler import inlined
+from kofn.simulation.kernel.books import present_ticks
+from kofn.simulation.kernel.compiler import compiled
 from kofn.simulation.kernel.streams import branch, pick
 from kofn.simulation.kernel.world import World
-from kofn.simulation.layout import BLOCK, DEMAND, OUTAGES, PROFILE, RANDOM, UNSERVED, UNSERVED_COST
+from kofn.simulation.layout import BLOCK, DEMAND, PROFILE, RANDOM
+from kofn.simulation.measures import OUTAGES
 
 
-@inlined
+@compiled
+def covered_by(output: int) -> int:
+    """The most that `output` counts as meeting."""
+    return output + int(output * TOLERANCE)
+
+
+@compiled
 def load_in_step(world: World, step: int) -> int:
     case = world.case
     if case.demand_kind == RANDOM:
@@ -24,56 +30,51 @@ def load_in_step(world: World, step: int) -> int:
     return world.loads[step % case.demand_values]
 
 
-@inlined
+@compiled
 def _is_discounted(world: World) -> bool:
     return world.case.discount > 0 and world.case.unserved_cost > 0
 
 
-@inlined
-def _present_ticks(rate: float, start: int, ticks: int) -> float:
-    return -math.exp(-rate * start) * math.expm1(-rate * ticks) / rate
-
-
-@inlined
+@compiled
 def _settle_load(world: World, load: int, covered: int, start: int, ticks: int) -> None:
     state = world.state
     if load > covered:
         shortfall = float(load - state.supplied)
         state.down_ticks += ticks
         world.tally[OUTAGES] += not state.in_outage
-        world.tally[UNSERVED] += shortfall * ticks
+        state.unserved += shortfall * ticks
         if _is_discounted(world):
-            world.tally[UNSERVED_COST] += shortfall * _present_ticks(world.case.discount, start, ticks)
+            state.unserved_present += shortfall * present_ticks(world.case.discount, start, ticks)
     state.in_outage = load > covered
 
 
-@inlined
+@compiled
 def _settle_block(world: World, first: int, count: int, covered: int, start: int) -> None:
     """`count` whole steps of a profile. Integer sums let the loop use vector instructions and keep every bit."""
     state, step, supplied = world.state, world.case.demand_step, world.state.supplied
-    loads, one = world.loads, np.uint64(1)
+    loads = world.loads
     down = int(loads[first] > covered)
     outages = down * (not state.in_outage)
     shortfall = down * (loads[first] - supplied)
-    for index in range(np.uint64(first + 1), np.uint64(first + count)):
+    for index in range(first + 1, first + count):
         short = loads[index] > covered
         down += short
-        outages += short & (loads[index - one] <= covered)
+        outages += short & (loads[index - 1] <= covered)
         shortfall += loads[index] - supplied if short else 0
     state.in_outage = loads[first + count - 1] > covered
     state.down_ticks += down * step
     world.tally[OUTAGES] += outages
-    world.tally[UNSERVED] += float(shortfall) * step
+    state.unserved += float(shortfall) * step
     if down and _is_discounted(world):
-        weight, decay = _present_ticks(world.case.discount, start, step), math.exp(-world.case.discount * step)
+        weight, decay = present_ticks(world.case.discount, start, step), math.exp(-world.case.discount * step)
         present = 0.0
         for position in range(first, first + count):
             present += weight * (loads[position] - supplied) if loads[position] > covered else 0.0
             weight *= decay
-        world.tally[UNSERVED_COST] += present
+        state.unserved_present += present
 
 
-@inlined
+@compiled
 def _settle_profile(world: World, step: int, steps: int, covered: int) -> None:
     first = step % world.case.demand_values
     while steps:
@@ -88,11 +89,11 @@ def _settle_profile(world: World, step: int, steps: int, covered: int) -> None:
             first = 0
 
 
-@inlined
+@compiled
 def settle(world: World) -> None:
     """Account for the time since output last changed."""
     state, case = world.state, world.case
-    time, covered = state.supplied_since, state.supplied + int(state.supplied * TOLERANCE)
+    time, covered = state.supplied_since, covered_by(state.supplied)
     state.supplied_since = state.now
     if covered >= case.peak:
         state.in_outage &= time == state.now

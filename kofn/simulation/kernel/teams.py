@@ -1,56 +1,172 @@
-"""Teams on the move: the end of a dispatch (B3), going home, and beginning a dispatch (C3)."""
+"""Teams on the move: the end of a dispatch (B3), going home, and beginning a dispatch (C3).
 
-from kofn.simulation.kernel import calendar
-from kofn.simulation.kernel.books import log, pay
-from kofn.simulation.kernel.compiler import inlined, rarely
-from kofn.simulation.kernel.inspection import inspect
+Teams of a kind are alike, and only counted. Those on charter differ in when they must leave, so each keeps its slot of
+the calendar, for the end of its stay.
+"""
+
+from kofn.simulation.kernel import calendar, queues, windows
+from kofn.simulation.kernel.books import log, pay, ticks_ahead
+from kofn.simulation.kernel.compiler import compiled, extension, is_extended, rarely
+from kofn.simulation.kernel.inspection import inspect, paid_inspection
 from kofn.simulation.kernel.streams import STRIDE, duration
-from kofn.simulation.kernel.world import NOBODY, World
-from kofn.simulation.layout import ARRIVED, DISPATCH_COST, DISPATCHED, DISPATCHES, WENT_HOME
+from kofn.simulation.kernel.supply import covered_by
+from kofn.simulation.kernel.world import Record, World
+from kofn.simulation.layout import ARRIVED, DISPATCHED, NOBODY, WENT_HOME
+from kofn.simulation.measures import DISPATCH_COST
+
+STANDARD = 0
 
 
-@inlined
-def arrive(world: World) -> None:
-    world.state.travelling -= 1
-    world.state.on_site += 1
-    log(world, ARRIVED, NOBODY, NOBODY, 0.0)
-    if rarely(world.case.arrival_inspects):
-        inspect(world, 0.0)
+@extension
+def _is_on_charter(world: World, kind: int) -> bool:
+    return world.kinds[kind].stay > 0
 
 
-@inlined
-def end_of_dispatch(world: World, slot: int) -> None:
+@compiled
+def _give_back(world: World, crew: Record, slot: int) -> None:
     calendar.cancel(world, slot)
-    world.free_slots[world.state.free_slots] = slot
-    world.state.free_slots += 1
-    arrive(world)
+    world.spare_slots[crew.first_slot + crew.spare_slots] = slot
+    crew.spare_slots += 1
 
 
-@inlined
-def go_home(world: World) -> None:
-    state = world.state
-    while state.on_site:
-        state.on_site -= 1
-        state.idle += 1
-        state.busy_ticks += state.now
-        log(world, WENT_HOME, NOBODY, NOBODY, 0.0)
+@compiled
+def arrive(world: World, kind: int) -> None:
+    crew = world.crews[kind]
+    crew.travelling -= 1
+    crew.free += 1
+    if is_extended(world):
+        crew.site_ticks += ticks_ahead(world)
+    log(world, ARRIVED, NOBODY, kind, 0.0)
+    if kind == STANDARD:
+        if rarely(world.case.arrival_inspects):
+            inspect(world, 0.0)
+        elif is_extended(world) and world.state.is_inspector_coming:
+            world.state.is_inspector_coming = False
+            paid_inspection(world)
 
 
-@inlined
-def begin_dispatch(world: World) -> None:
-    state, case = world.state, world.case
-    while state.open_calls > state.travelling and state.idle:
-        state.idle -= 1
-        state.travelling += 1
-        state.busy_ticks -= state.now
-        delay = duration(world.numbers, case.preparation, state.preparations)
-        delay += duration(world.numbers, case.travel, state.travels)
-        state.preparations += STRIDE
-        state.travels += STRIDE
-        if delay:
-            state.free_slots -= 1
-            calendar.schedule(world, world.free_slots[state.free_slots], state.now + delay, calendar.SERVICE)
-        else:
-            state.arriving += 1
-        world.tally[DISPATCHES] += 1
-        log(world, DISPATCHED, NOBODY, NOBODY, pay(world, DISPATCH_COST, case.dispatch_cost))
+@compiled
+def _leave(world: World, kind: int) -> None:
+    crew = world.crews[kind]
+    crew.free -= 1
+    crew.idle += 1
+    crew.busy_ticks += world.state.now
+    if is_extended(world):
+        crew.site_ticks -= ticks_ahead(world)
+    log(world, WENT_HOME, NOBODY, kind, 0.0)
+
+
+@extension
+def _stay_or_leave(world: World, slot: int) -> None:
+    """For a team on charter that is free."""
+    team = world.teams[slot]
+    team.is_free = world.state.now < team.arrived_at + world.kinds[team.kind].stay
+    if team.is_free:
+        queues.join(world, queues.team_head(world, team.kind), queues.team_link(world, slot), team.arrived_at)
+    else:
+        _give_back(world, world.crews[team.kind], slot)
+        _leave(world, team.kind)
+
+
+@extension
+def _charter_event(world: World, slot: int) -> None:
+    """Its arrival, or the end of its stay."""
+    team = world.teams[slot]
+    if not team.has_arrived:
+        team.has_arrived, team.arrived_at = True, world.state.now
+        calendar.schedule(world, slot, world.state.now + world.kinds[team.kind].stay, calendar.LATE)
+        arrive(world, team.kind)
+    elif team.is_free:
+        queues.leave(world, queues.team_link(world, slot))
+    else:
+        calendar.cancel(world, slot)
+        return
+    _stay_or_leave(world, slot)
+
+
+@compiled
+def end_of_dispatch(world: World, slot: int) -> None:
+    kind = world.teams[slot].kind if is_extended(world) else STANDARD
+    if _is_on_charter(world, kind):
+        _charter_event(world, slot)
+    else:
+        _give_back(world, world.crews[kind], slot)
+        arrive(world, kind)
+
+
+@compiled
+def take(world: World, kind: int, unit: Record) -> None:
+    """A free team takes hold of `unit`."""
+    world.crews[kind].free -= 1
+    if is_extended(world):
+        unit.kind = kind
+    if _is_on_charter(world, kind):
+        node = world.links[queues.team_head(world, kind)].after
+        queues.leave(world, node)
+        unit.team = node - queues.team_link(world, 0)
+        world.teams[unit.team].is_free = False
+
+
+@compiled
+def release(world: World, kind: int, unit: Record) -> None:
+    world.crews[kind].free += 1
+    if _is_on_charter(world, kind):
+        _stay_or_leave(world, unit.team)
+
+
+@compiled
+def go_home(world: World, kind: int) -> None:
+    """In a window, a team that is still free has no calls to wait for."""
+    crew = world.crews[kind]
+    if not _is_on_charter(world, kind):
+        while crew.free > (crew.calls if is_extended(world) else 0):
+            _leave(world, kind)
+    if is_extended(world) and crew.free and (crew.calls or crew.opportunities):
+        windows.wake_with_the_window(world, kind)
+
+
+@compiled
+def _send(world: World, kind: int) -> None:
+    state, crew, terms = world.state, world.crews[kind], world.kinds[kind]
+    crew.idle -= 1
+    crew.travelling += 1
+    crew.busy_ticks -= state.now
+    crew.dispatches += 1
+    delay = duration(world.numbers, terms.preparation, crew.preparations)
+    delay += duration(world.numbers, terms.travel, crew.travels)
+    crew.preparations += STRIDE
+    crew.travels += STRIDE
+    if delay or kind != STANDARD or _is_on_charter(world, kind):
+        crew.spare_slots -= 1
+        slot = world.spare_slots[crew.first_slot + crew.spare_slots]
+        if is_extended(world):
+            world.teams[slot].has_arrived = False
+        calendar.schedule(world, slot, state.now + delay, calendar.LATE)
+    else:
+        state.arriving += 1
+    log(world, DISPATCHED, NOBODY, kind, pay(world, DISPATCH_COST, terms.dispatch_cost))
+
+
+@extension
+def _holds_back(world: World, kind: int) -> bool:
+    """Whether the season or `wait_for` keeps the teams at home. Sends the one that `call_below` asks for."""
+    state, crew = world.state, world.crews[kind]
+    is_low = kind == STANDARD and covered_by(state.output) < state.call_below
+    if kind == STANDARD and not is_low:
+        state.is_armed = True
+    if windows.waits_for_its_season(world, kind):
+        return True
+    if crew.idle < crew.teams:
+        return False
+    if is_low and state.is_armed:
+        state.is_armed, state.is_inspector_coming = False, True
+        _send(world, kind)
+    return not is_low and crew.calls < crew.wait_for
+
+
+@compiled
+def begin_dispatch(world: World, kind: int) -> None:
+    crew = world.crews[kind]
+    if not _holds_back(world, kind):
+        while crew.calls > crew.travelling + crew.free and crew.idle:
+            _send(world, kind)

@@ -1,111 +1,88 @@
 """Damage: the end of a state (B1) and shocks."""
 
-import numpy as np
-
-from kofn.simulation.kernel import calendar, calls
-from kofn.simulation.kernel.books import log
-from kofn.simulation.kernel.compiler import Record, inlined, rarely
-from kofn.simulation.kernel.streams import COMPONENT_SHIFT, STRIDE, branch, duration, scaled, standard, uniform
-from kofn.simulation.kernel.world import DOWN, NOBODY, RUNNING, WANTS_CALL, WANTS_WORK, World
-from kofn.simulation.layout import FAILED, FAILURES, FAR, FIRST_NAME, HIT, SHOCKED, WORE
+from kofn.simulation.kernel import calendar, calls, failures, services
+from kofn.simulation.kernel.ageing import catch_up, enter_state, is_standing_by, is_up, next_due, reschedule, wants
+from kofn.simulation.kernel.books import log, log_part
+from kofn.simulation.kernel.compiler import compiled, is_extended, rarely
+from kofn.simulation.kernel.streams import COMPONENT_SHIFT, STRIDE, branch, duration, uniform
+from kofn.simulation.kernel.world import DOWN, UNSEEN, World
+from kofn.simulation.layout import FAILED, FAR, HIT, NOBODY, SHOCKED, WORE
+from kofn.simulation.measures import FAILURES, FIRST_NAME
 
 _NEVER = 2 * FAR
-_PART_BITS = 8
 
 
-@inlined
-def wants(part: Record, state: int) -> int:
-    return WANTS_CALL * (state > part.preventive) | WANTS_WORK * (state > part.opportunistic)
+@compiled
+def _fail(world: World, index: int, part_index: int) -> None:
+    unit, part = world.units[index], world.parts[part_index]
+    component = world.components[part.component]
+    part.state, part.output, part.due, part.failed_at = part.failed_state, 0, _NEVER, world.state.now
+    world.tally[FAILURES] += 1
+    world.tally[FIRST_NAME + component.name] += 1
+    unit.status, unit.stopped_at = DOWN, world.state.now
+    if is_extended(world) and component.hidden:
+        part.trouble = UNSEEN
+        calls.review(world, index)
+    else:
+        failures.see(world, index, part_index)
 
 
-@inlined
-def enter_state(world: World, part: Record, state: int, age: int) -> None:
-    """Put a component in a working state, with a fresh sojourn."""
-    stage = world.stages[np.uint32(part.first_stage + state - 1)]
-    part.state, part.output = state, stage.output
-    if rarely(part.drawn_from != stage.sojourn.values_at):
-        part.drawn = standard(world.numbers, stage.sojourn, part.sojourns)
-    part.due = age + max(1, scaled(stage.sojourn, part.drawn))
-    part.sojourns += STRIDE
-    # The next event hangs on this sojourn, so the one after it is drawn now, while the processor has time to spare.
-    part.drawn, part.drawn_from = standard(world.numbers, stage.following, part.sojourns), stage.following.values_at
-
-
-@inlined
-def next_due(world: World, unit: Record) -> int:
-    """The subsystem's age at its next end of state. Points `next_part` at that component."""
-    first = index = unit.first_part
-    soonest = world.parts[first].due << _PART_BITS
-    while not world.parts[index].is_last:
-        index = np.uint32(index + 1)
-        soonest = min(soonest, world.parts[index].due << _PART_BITS | (index - first))
-    unit.next_part = first + (soonest & ((1 << _PART_BITS) - 1))
-    return soonest >> _PART_BITS
-
-
-@inlined
-def _damage(world: World, index: int, part_index: int, states: int) -> None:
+@compiled
+def damage(world: World, index: int, part_index: int, states: int) -> None:
+    """A subsystem that stands by must have caught up."""
     unit, part, state = world.units[index], world.parts[part_index], world.state
-    reached = part.state + states
+    reached, was_standing_by = part.state + states, is_standing_by(world, unit)
     if reached < part.failed_state:
         enter_state(world, part, reached, state.now - unit.stopped_for)
-        unit.condition |= wants(part, reached)
+        unit.condition |= wants(world, part, reached)
     else:
-        part.state, part.output, part.due = part.failed_state, 0, _NEVER
-        world.tally[FAILURES] += 1
-        world.tally[FIRST_NAME + world.components[part.component].name] += 1
-        if unit.status == RUNNING:
-            unit.status, unit.stopped_at = DOWN, state.now
-            calls.close_call(world, index)
-            calls.open_call(world, index, calls.FAILED_QUEUE)
+        _fail(world, index, part_index)
     output = min(unit.output, part.output)
     state.output += output - unit.output
+    if was_standing_by:
+        state.standing_output += output - unit.output
     unit.output = output
-    log(world, WORE if reached < part.failed_state else FAILED, index, part_index, 0.0)
+    log_part(world, WORE if reached < part.failed_state else FAILED, part_index, NOBODY, 0.0)
 
 
-@inlined
-def _reschedule(world: World, index: int, due: int) -> None:
-    unit = world.units[index]
-    if unit.status == RUNNING:
-        calendar.schedule(world, index, due + unit.stopped_for, calendar.DAMAGE)
-    else:
-        calendar.cancel(world, index)
-
-
-@inlined
+@compiled
 def end_of_state(world: World, index: int) -> None:
-    """Every component of the subsystem that is due now steps down."""
+    """Every component of the subsystem that is due now steps down, and its services by running time fall due."""
     unit = world.units[index]
+    catch_up(world, unit)
     age = world.state.now - unit.stopped_for
-    while True:
-        _damage(world, index, unit.next_part, 1)
+    due = world.parts[unit.next_part].due if is_extended(world) else age
+    while due == age:
+        damage(world, index, unit.next_part, 1)
         due = next_due(world, unit)
         if not rarely(due == age):
             break
-    _reschedule(world, index, due)
+    if is_extended(world) and unit.service_age <= age:
+        services.read_the_clocks(world, index)
+    reschedule(world, index, due)
 
 
-@inlined
+@compiled
 def schedule_shock(world: World, number: int) -> None:
     progress = world.shock_states[number]
     wait = max(1, duration(world.numbers, world.shocks[number].every, progress.intervals))
     progress.intervals += STRIDE
-    calendar.schedule(world, world.state.units + number, world.state.now + wait, calendar.DAMAGE)
+    calendar.schedule(world, world.state.units + number, world.state.now + wait, calendar.EARLY)
 
 
-@inlined
+@compiled
 def shock(world: World, number: int) -> None:
     source, progress = world.shocks[number], world.shock_states[number]
     log(world, SHOCKED, NOBODY, NOBODY, 0.0)
     for index in range(world.state.units):
         unit = world.units[index]
         stream = branch(world.state.key, unit.stream | number << COMPONENT_SHIFT | HIT)
-        if unit.status != RUNNING or uniform(branch(stream, progress.count)) >= source.probability:
+        if not is_up(world, unit) or uniform(branch(stream, progress.count)) >= source.probability:
             continue
         for part_index in range(unit.first_part, unit.end_part):
             if world.components[world.parts[part_index].component].name == source.name:
-                _damage(world, index, part_index, source.states)
-                _reschedule(world, index, next_due(world, unit))
+                catch_up(world, unit)
+                damage(world, index, part_index, source.states)
+                reschedule(world, index, next_due(world, unit))
     progress.count += 1
     schedule_shock(world, number)

@@ -1,103 +1,201 @@
 """Everything that one replication reads and changes."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from kofn.simulation.kernel.compiler import Record
 from kofn.simulation.layout import record
 
-RUNNING, DOWN, HELD = range(3)  # DOWN: failed and waiting for a team
-WANTS_CALL, WANTS_WORK = 1, 2  # some component is above its preventive, or its opportunistic, threshold
-NOBODY = -1
+Record = Any  # one element of a structured array, with its fields as attributes
 
-# A subsystem ages only while it runs, so its components fall due on its own clock: the time less `stopped_for`.
+RUNNING, STANDING_BY, DOWN, HELD = range(4)  # DOWN: failed, and no team holds it
+NO_TROUBLE, UNSEEN, NO_PART, NO_TEAM = range(4)  # what a failure, or a subsystem that is down, is waiting for
+# Some component is above its preventive, or its opportunistic, threshold. Shifted by the kind that repairs it.
+WANTS_CALL, WANTS_WORK = 1, 1 << 16
+FAILED_CALL, WORN_CALL, SERVICE_CALL, NO_CALL = range(4)
+
+# Components fall due on their subsystem's own clock, its age: the time less `stopped_for`.
 UNIT = record(
-    status="u4",
-    first_part="u4",
-    end_part="u4",
-    next_part="u4",  # the next to wear; while held, the next for the team to look at
-    condition="u4",  # WANTS_* by the true states
-    recorded="u4",  # WANTS_* by the recorded states
-    before="u4",  # neighbours in a queue of calls
-    after="u4",
-    called_at="i8",  # NOBODY with no open call
-    stopped_at="i8",
+    status="i4",
+    first_part="i4",
+    end_part="i4",
+    next_part="i4",  # the next to wear; while held, the next for the team to look at
+    condition="i8",  # WANTS_* by the true states
+    recorded="i8",  # WANTS_* by the recorded states
+    failed_for="i8",  # a bit for each kind of crew that replaces one of its seen failures
+    seen_at="i8",  # when the latest of those was seen, or got its part
+    stopped_at="i8",  # while it stands by: when its age was last brought up to date
     stopped_for="i8",
     output="i8",
     stream="i8",
+    type="i4",
+    number="i4",  # within its type
+    trouble="i4",
+    parts_awaited="i4",
+    kind="i4",  # of the team that holds it
+    team="i4",  # that team's slot, if it is on charter
+    service="i4",  # under way, or NOBODY
+    starts="i4",
+    service_age="i8",  # at which its next service by running time falls due
+    work_ends="i8",  # the present action's end, in its kind's window time
+    blamed="i4",  # see items.py
+    blamed_since="i8",
 )
 PART = record(
-    component="u4",
-    state="u4",
-    recorded="u4",
-    preventive="u4",
-    opportunistic="u4",
-    restore_to="u4",
-    failed_state="u4",
-    first_stage="u4",
+    component="i4",
+    state="i4",
+    recorded="i4",
+    preventive="i4",
+    opportunistic="i4",
+    restore_to="i4",
+    failed_state="i4",
+    first_stage="i4",
     is_last="?",  # of its subsystem; a loop that ends on this is not vectorised, which would slow one so short
+    drawn_from="i4",
     due="i8",
     output="i8",
-    stream="i8",
-    drawn_from="u4",
     drawn="f8",  # the next sojourn, unscaled, if it comes from the table at `drawn_from`
     sojourns="u8",  # the random streams' positions
     replacements="u8",
     repairs="u8",
+    stream="i8",
+    failed_at="i8",
+    renewed_at="i8",  # on its subsystem's clock
+    unit="i4",
+    trouble="i4",
+    orders="i4",
+    next_in_line="i4",  # at its shelf
 )
+# A place in a circular list that is kept in order of `since`, and then of position. See queues.py.
+LINK = record(since="i8", before="i4", after="i4", call="i4", worn_since="i8")
+# One service of one subsystem.
+CHORE = record(due_since="i8", ticks_left="i8", done_at="i8", begun="i8")
+SHELF = record(stock="i4", count="i4", first_waiting="i4", last_waiting="i4", held_ticks="f8")
 SHOCK_STATE = record(intervals="u8", count="i8")
-STATE = record(
-    now="i8",
-    key="u8",  # of this replication's random streams
-    units="u4",
-    leaves="u4",  # of the calendar
-    first_team_slot="u4",
-    inspection_slot="u4",
-    interval="i8",
+TEAM = record(kind="i4", has_arrived="?", is_free="?", arrived_at="i8")  # for each team's slot of the calendar
+CREW = record(
     teams="i8",
-    prices="f8",
+    wait_for="i8",
     idle="i8",
     travelling="i8",
-    arriving="i8",  # sent with no delay: due in this instant, without a place in the calendar
-    on_site="i8",  # and free
-    free_slots="u4",
-    finished="u4",
-    busy_ticks="i8",
-    open_calls="i8",
+    free="i8",  # on site, and holding nothing
+    calls="i8",
+    failed_calls="i8",
     opportunities="i8",
-    inspections="i8",
+    first_slot="i4",
+    slots="i4",
+    spare_slots="i4",
+    window="i4",  # the first that has not ended
+    season="i4",
+    wakes_at="i8",
     preparations="u8",
     travels="u8",
+    dispatches="i8",
+    busy_ticks="i8",
+    worked_ticks="i8",
+    site_ticks="f8",  # discounted
+)
+STATE = record(
+    # The plan
+    units="i4",
+    leaves="i4",  # of the calendar
+    service_leaves="i4",
+    first_service_slot="i4",
+    delivery_slot="i4",
+    first_team_slot="i4",
+    first_waking_slot="i4",
+    inspection_slot="i4",
+    interval="i8",
+    call_below="i8",
+    prices="f8",
+    ownership_cost="f8",  # for a tick
+    installed="i8",
+    # The replication
+    now="i8",
+    key="u8",  # of its random streams
+    weather_offset="i8",
+    arriving="i8",  # standard teams sent with no delay: due in this instant, without a place in the calendar
+    finished="i4",
+    orders="i4",
+    inspections="i8",
+    is_armed="?",
+    is_inspector_coming="?",
     output="i8",
+    standing_output="i8",
     supplied="i8",  # the output since `supplied_since`, capped at peak demand
     supplied_since="i8",
     in_outage="?",
     down_ticks="i8",
+    unserved="f8",  # in quanta times ticks
+    unserved_present="f8",
+    counted_output="i8",  # see production.py
+    lost="f8",
+    lost_present="f8",
+    resource_first="f8",
+    resource_last="f8",
+    resource_beyond="f8",
+    stopped_ticks="i8",  # summed over the subsystems
+    waiting_ticks="i8",  # of those, with no team holding it
+    window_ticks="i8",  # of those, with a team there that could not work
     tracing="?",
     logged="i8",
+)
+BATCH = record(
+    plans="i8",
+    plan_width="i8",
+    seed="i8",
+    first="i8",
+    replications="i8",
+    measures="i8",
+    pauses="i8",
+    log_room="i8",
+    itemises="?",
+    demands="i8",
 )
 
 
 class World(NamedTuple):
-    # The case
+    # The case, as in layout.Tables
     case: Record
     types: np.ndarray
     components: np.ndarray
     stages: np.ndarray
     shocks: np.ndarray
+    kinds: np.ndarray
+    windows: np.ndarray
+    services: np.ndarray
+    owned: np.ndarray
+    pasts: np.ndarray
+    resource: np.ndarray
     numbers: np.ndarray
     loads: np.ndarray
     block_peaks: np.ndarray
+    # What is asked
+    batch: Record
+    plans: np.ndarray
+    pauses: np.ndarray  # the times at which the measures so far are written out; the last is the horizon
     # The replication
     state: Record
-    units: np.ndarray  # followed by the heads of the two queues of calls
+    units: np.ndarray
     parts: np.ndarray
+    crews: np.ndarray
+    teams: np.ndarray
+    links: np.ndarray
+    chores: np.ndarray
+    shelves: np.ndarray  # one for each row of `components`
     shock_states: np.ndarray
+    service_intervals: np.ndarray
     calendar: np.ndarray
-    free_slots: np.ndarray  # places in the calendar for travelling teams
+    service_calls: np.ndarray  # a tournament for each kind
+    opportunities: np.ndarray  # for each kind, a bit for each subsystem
+    spare_slots: np.ndarray  # of the calendar, for teams that are sent
+    orders: np.ndarray  # a heap of the parts on their way
     finished: np.ndarray  # subsystems whose action ended in this instant
-    opportunities: np.ndarray  # a bit for each subsystem whose record wants work
-    # Its results
+    troubled: np.ndarray  # how many subsystems have each trouble
+    troubled_ticks: np.ndarray
     tally: np.ndarray
+    # The answers
+    results: np.ndarray
+    items: np.ndarray
     log: np.ndarray
+    demands: np.ndarray

@@ -1,0 +1,71 @@
+"""Energy and revenue lost to output below the installed capacity.
+
+Each change of output is booked as if it lasted to the horizon, so that the sum is right whatever comes after.
+"""
+
+import math
+
+from kofn.simulation.kernel.books import present_ticks, ticks_ahead
+from kofn.simulation.kernel.compiler import compiled, extension, is_extended
+from kofn.simulation.kernel.world import World
+
+
+@extension
+def _resource_until(world: World, time: int) -> float:
+    """Its integral from the start of the weather."""
+    case = world.case
+    steps, into = divmod(time + world.state.weather_offset, case.weather_step)
+    cycles, position = divmod(steps, case.resource_steps)
+    return cycles * case.resource_cycle + world.resource[position].before + world.resource[position].share * into
+
+
+@extension
+def _present_resource_from(world: World, time: int) -> float:
+    """Its discounted integral from `time` for ever."""
+    case = world.case
+    steps, into = divmod(time + world.state.weather_offset, case.weather_step)
+    step, rest = world.resource[steps % case.resource_steps], case.weather_step - into
+    return step.share * present_ticks(case.discount, time, rest) + math.exp(-case.discount * (time + rest)) * step.ahead
+
+
+@compiled
+def resource_ahead(world: World) -> float:
+    """Its integral from now to the horizon."""
+    if is_extended(world) and world.case.resource_steps:
+        return world.state.resource_last - _resource_until(world, world.state.now)
+    return float(world.case.horizon - world.state.now)
+
+
+@extension
+def present_resource_ahead(world: World) -> float:
+    if not world.case.resource_steps:
+        return ticks_ahead(world)
+    return _present_resource_from(world, world.state.now) - world.state.resource_beyond
+
+
+@extension
+def is_discounted(world: World) -> bool:
+    """A rate too small to matter would cost the integral for ever its precision."""
+    return world.case.revenue > 0 and world.case.discount * world.case.horizon > 1e-8
+
+
+@compiled
+def start(world: World) -> None:
+    state = world.state
+    state.counted_output, state.lost, state.lost_present = state.installed, 0.0, 0.0
+    if is_extended(world) and world.case.resource_steps:
+        state.resource_last = _resource_until(world, world.case.horizon)
+        state.resource_beyond = _present_resource_from(world, world.case.horizon)
+    state.resource_first = resource_ahead(world)
+
+
+@compiled
+def note_output(world: World) -> None:
+    state = world.state
+    fall = float(state.counted_output - state.output)
+    if is_extended(world) and not fall:
+        return
+    state.counted_output = state.output
+    state.lost += fall * resource_ahead(world)
+    if is_discounted(world):
+        state.lost_present += fall * present_resource_ahead(world)
