@@ -8,10 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from kofn.errors import InputError, printable
+from kofn.inputs.case_files import CaseFiles
 from kofn.inputs.checks import checked_job
 from kofn.inputs.groups import GROUPS, Groups
-from kofn.inputs.loading import Loads, anchor_demand_file, bundled, default_choice, locate, parse_case, read_document
+from kofn.inputs.loading import bundled, default_choice, locate, parse_case, read_document
 from kofn.inputs.overrides import DELETE, Override, parse_overrides, parse_value, with_value
+from kofn.inputs.paths import anchored
 from kofn.inputs.yaml_file import read_yaml
 from kofn.model import limits
 from kofn.model.case import Case
@@ -32,17 +34,17 @@ class Experiment:
 
 def from_command(command: str, arguments: list[str], *, is_sweep: bool) -> Experiment:
     overrides = parse_overrides(arguments, may_sweep=is_sweep)
-    return _Composer(command, overrides, command, {}, {}).experiment(is_sweep=is_sweep)
+    return _Composer(command, overrides, command, {}, {}, CaseFiles()).experiment(is_sweep=is_sweep)
 
 
-def case_from_command(source: str, arguments: list[str]) -> Case:
+def case_from_command(source: str, arguments: list[str], files: CaseFiles | None = None) -> Case:
     """A case alone, with overrides of its own keys."""
     document = {"case": read_document("case", locate("case", source))}
     for key, override in sorted(parse_overrides(arguments, may_sweep=False).items()):
         if not key.startswith("case."):
             raise InputError(printable(f"{key}: only keys of the case apply here, such as case.horizon"))
         document = with_value(document, key, override.values[0], key)
-    return parse_case(document["case"], source)
+    return parse_case(document["case"], source, files)
 
 
 def from_file(path: Path, arguments: list[str]) -> Experiment:
@@ -75,33 +77,31 @@ def from_file(path: Path, arguments: list[str]) -> Experiment:
         overrides = {key: _anchored(key, override, path.parent) for key, override in overrides.items()}
     bases = dict.fromkeys(overrides.keys() - typed.keys(), path.parent)
     stored = {group: documents for group, documents in stored.items() if group not in typed}  # a typed path is read
+    files = CaseFiles(stored.get("loads"), path.parent)
     composer = _Composer(
-        command, {k: v for k, v in overrides.items() if k not in typed} | typed, str(path), bases, stored
+        command, {k: v for k, v in overrides.items() if k not in typed} | typed, str(path), bases, stored, files
     )
     return composer.experiment(is_sweep=sweep is not None or any(override.is_swept for override in typed.values()))
 
 
 def _anchored(key: str, override: Override, base: Path) -> Override:
-    """With the path of a demand file no longer relative to `base`."""
-
-    def anchor(value: Any) -> Any:
-        if key == "case.demand.file":
-            return anchor_demand_file({"demand": {"file": value}}, base)["demand"]["file"]
-        if key == "case.demand":
-            return anchor_demand_file({"demand": value}, base)["demand"]
-        return anchor_demand_file(value, base) if key == "case" and isinstance(value, dict) else value
-
-    return override._replace(values=[anchor(value) for value in override.values])
+    return override._replace(values=[anchored(value, base, key) for value in override.values])
 
 
 class _Composer:
     def __init__(
-        self, command: str, overrides: dict[str, Override], source: str, bases: dict[str, Path], stored: dict[str, Any]
+        self,
+        command: str,
+        overrides: dict[str, Override],
+        source: str,
+        bases: dict[str, Path],
+        stored: dict[str, Any],
+        files: CaseFiles,
     ) -> None:
         self._command, self._overrides, self._source = command, overrides, source
         self._bases = {group: bases.get(group, Path()) for group in GROUPS}
         self._groups = Groups(stored)
-        self._loads: Loads = dict(stored.get("loads", {}))
+        self._files = files
         self._parsed: dict[tuple, Any] = {}
 
     def experiment(self, *, is_sweep: bool) -> Experiment:
@@ -164,7 +164,7 @@ class _Composer:
         # Most jobs of a sweep have the very same types, which are nearly all the work of validation.
         types = document.get("types")
         _, known = self._parsed.get(("types", id(types)), (None, None))
-        case = parse_case(document | {"types": known} if known else document, source, self._loads)
+        case = parse_case(document | {"types": known} if known else document, source, self._files)
         self._parsed["types", id(types)] = types, case.types
         return case
 
@@ -181,4 +181,4 @@ class _Composer:
                 document[f"~{key}"] = None
             else:
                 document[key] = values[0]
-        return document | {"sweep": sweep, "inputs": self._groups.documents | {"loads": self._loads}}
+        return document | {"sweep": sweep, "inputs": self._groups.documents | {"loads": self._files.stored}}

@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from kofn.errors import InputError, printable
-from kofn.inputs.demand_file import DemandFile, read_loads
+from kofn.inputs.case_files import CaseFiles
+from kofn.inputs.paths import anchored
 from kofn.inputs.yaml_file import read_yaml
 from kofn.model.case import Case
 from kofn.model.fields import unknown
@@ -16,7 +17,6 @@ from kofn.model.strategy import Strategy
 _PACKAGE = Path(__file__).parents[1]
 CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / "conf"  # in a wheel, or a checkout
 Source = str | os.PathLike[str] | Mapping[str, Any]
-Loads = dict[str, list[float]]
 
 
 @cache
@@ -41,30 +41,14 @@ def locate(group: str, name: str | os.PathLike[str], base: Path = Path()) -> Pat
     return path
 
 
-def anchor_demand_file(case: dict[str, Any], base: Path) -> dict[str, Any]:
-    """With its demand file's path no longer relative to `base`."""
-    demand = case.get("demand")
-    if isinstance(demand, Mapping) and isinstance(demand.get("file"), str):
-        file = base / Path(demand["file"].replace("\\", "/")).expanduser()
-        return case | {"demand": {**demand, "file": str(file)}}
-    return case
-
-
 def read_document(group: str, path: Path) -> dict[str, Any]:
     document = read_yaml(path)
-    return anchor_demand_file({"name": path.stem} | document, path.parent) if group == "case" else document
+    return anchored({"name": path.stem} | document, path.parent) if group == "case" else document
 
 
-def parse_case(document: Mapping[str, Any], source: str, loads: Loads | None = None) -> Case:
-    """`loads` remembers the demand files that have been read."""
-    demand = document.get("demand")
-    if isinstance(demand, Mapping) and demand.keys() & {"file", "column"}:
-        spec, loads = DemandFile.parse(demand, source, at="demand"), {} if loads is None else loads
-        key = f"{spec.column} of {spec.file}" + (f" with decimal '{spec.decimal}'" if spec.decimal else "")
-        if key not in loads:
-            loads[key] = read_loads(Path(spec.file), spec.column, spec.decimal)
-        document = {**document, "demand": {"step": demand["step"], "values": loads[key]}}
-    return Case.parse(document, source)
+def parse_case(document: Mapping[str, Any], source: str, files: CaseFiles | None = None) -> Case:
+    """`files` remembers the tables that have been read."""
+    return Case.parse((files or CaseFiles()).read_into(document, source), source)
 
 
 def _document(group: str, source: Source) -> tuple[Mapping[str, Any], str]:

@@ -4,6 +4,8 @@ PyYAML's own constructor follows YAML 1.1, in which `1e6` is text, `010` is 8, `
 Values are therefore built here, from its parser's events.
 """
 
+import contextlib
+import io
 import math
 import re
 from collections.abc import Iterator
@@ -12,6 +14,8 @@ from typing import Any
 
 import yaml
 
+from kofn.errors import InputError
+from kofn.inputs.long_lists import ListWriter, is_long, lists_taken_out
 from kofn.inputs.text import decode, read_bytes, refuse
 from kofn.model import limits
 from kofn.model.fields import NUMBER
@@ -25,8 +29,19 @@ _WORDS_FOR_NUMBERS = {".nan": math.nan, ".inf": math.inf, "-.inf": -math.inf}
 
 def read_yaml(path: Path, limit: int = limits.YAML_BYTES) -> dict[str, Any]:
     text = decode(read_bytes(path, limit), path)
+    shorter, lists = lists_taken_out(text)
+    if lists:
+        with contextlib.suppress(InputError):  # the whole text gives the error its right line
+            document = _parse(shorter, path, lists)
+            if not lists:  # else one of them stood in a comment or in quotes
+                return document
+    return _parse(text, path, {})
+
+
+def _parse(text: str, path: Path, lists: dict[str, list[float]]) -> dict[str, Any]:
+    """Each of `lists` is taken from there as its token is met."""
     try:
-        documents = _Builder(yaml.parse(text, Loader=_Loader), path).documents()
+        documents = _Builder(yaml.parse(text, Loader=_Loader), path, lists).documents()
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line if error.problem_mark else 0
         if "nesting" in str(error.problem):  # the parser looks ahead, and may meet a limit of its own first
@@ -52,8 +67,9 @@ def _line(event: Any) -> int:
 
 
 class _Builder:
-    def __init__(self, events: Iterator[Any], path: Path) -> None:
+    def __init__(self, events: Iterator[Any], path: Path, lists: dict[str, list[float]]) -> None:
         self._events = events
+        self._lists = lists
         self._path = path
         self._anchors: dict[str, tuple[Any, int]] = {}
         self._values = 0  # so far, with aliases expanded
@@ -79,6 +95,9 @@ class _Builder:
             value = event.value if event.style else _scalar(event.value)
         elif isinstance(event, yaml.SequenceStartEvent):
             value = [self._value(item, depth + 1) for item in self._children()]
+            if len(value) == 1 and isinstance(value[0], str) and value[0] in self._lists:
+                value = self._lists.pop(value[0])
+                self._values += len(value)
         else:
             value = self._mapping(depth)
         if event.anchor:
@@ -121,6 +140,8 @@ class _Builder:
 
 
 class _Dumper(getattr(yaml, "CSafeDumper", yaml.SafeDumper)):  # type: ignore[misc]
+    long_lists: ListWriter
+
     def ignore_aliases(self, data: Any) -> bool:
         return True
 
@@ -128,11 +149,24 @@ class _Dumper(getattr(yaml, "CSafeDumper", yaml.SafeDumper)):  # type: ignore[mi
         """Quote text that the reader above would take for something else."""
         return self.represent_scalar("tag:yaml.org,2002:str", text, style=None if _scalar(text) == text else "'")
 
+    def represent_entries(self, entries: Any) -> Any:
+        token = is_long(entries) and self.long_lists.token(entries)
+        return self.represent_text(token) if token else self.represent_list(entries)
+
 
 _Dumper.add_representer(str, _Dumper.represent_text)
+_Dumper.add_representer(list, _Dumper.represent_entries)
+_Dumper.add_representer(tuple, _Dumper.represent_entries)
 
 
 def to_yaml(data: dict[str, Any], *, compact: bool = True) -> str:
     """Text that `read_yaml` reads back unchanged. If `compact`, the innermost collections go on one line."""
-    style = None if compact else False
-    return yaml.dump(data, Dumper=_Dumper, sort_keys=False, allow_unicode=True, default_flow_style=style, width=120)
+    text = io.StringIO()
+    dumper = _Dumper(
+        text, sort_keys=False, allow_unicode=True, default_flow_style=None if compact else False, width=120
+    )
+    dumper.long_lists = ListWriter()
+    dumper.open()
+    dumper.represent(data)
+    dumper.close()
+    return dumper.long_lists.put_back(text.getvalue())

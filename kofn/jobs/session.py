@@ -14,7 +14,7 @@ from kofn.jobs.context import Context, Progress
 from kofn.jobs.single import run_job, total_effort
 from kofn.jobs.sweep import Sweep
 from kofn.model.job import ExecutorChoice, Job
-from kofn.results.config import HEADING, config_text
+from kofn.results.config import HEADING, config_text, weather_files
 from kofn.results.folder import CONFIG, RunFolder, new_info
 from kofn.results.outcome import UnsavedRun, UnsavedSweep
 from kofn.results.run import Run, StoredRun
@@ -41,7 +41,8 @@ class Session:
             info = new_info(job.command, seed, jobs=len(experiment.jobs), swept=list(experiment.swept[0]))
         if experiment.out:
             config = config_text(job) if experiment.sweep is None else HEADING + to_yaml(experiment.sweep)
-            folder = RunFolder.create(experiment.out, config, info)
+            inputs = weather_files(experiment.jobs, is_sweep=experiment.sweep is not None)
+            folder = RunFolder.create(experiment.out, config, info, inputs)
         return cls(experiment, folder, info, is_new=True)
 
     @classmethod

@@ -2,21 +2,52 @@
 
 from collections.abc import Mapping
 from functools import cached_property
+from itertools import compress
 from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import Field, PlainSerializer, PlainValidator, model_validator
+from pydantic import (
+    Field,
+    PlainSerializer,
+    PlainValidator,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
+    field_validator,
+    model_validator,
+)
 
 from kofn.model import limits
 from kofn.model.durations import PositiveDuration
 from kofn.model.fields import KeyedError, NonNegative, Record, Share, check_sum_is_one, number
 
 
+def _all_at_once(values: Any, one_by_one: ValidatorFunctionWrapHandler) -> tuple[float, ...]:
+    """A long profile of plain numbers is checked as an array. Any other goes the slow way, which names faults."""
+    if isinstance(values, list | tuple) and 0 < len(values) <= limits.VALUES and set(map(type, values)) <= {float}:
+        array = np.array(values)
+        if ((array >= 0) & (array <= limits.MAGNITUDE)).all():
+            return tuple(values)
+    return one_by_one(values)
+
+
 class VaryingDemand(Record):
     step: PositiveDuration
-    values: tuple[NonNegative, ...] = Field(min_length=1, max_length=limits.VALUES)
+    values: Annotated[
+        tuple[NonNegative, ...], Field(min_length=1, max_length=limits.VALUES), WrapValidator(_all_at_once)
+    ]
     """One for each step, repeated to the horizon; or, with probabilities, those to draw from."""
     probabilities: tuple[Share, ...] | None = None
+
+    @field_validator("values", "probabilities", mode="before")
+    @classmethod
+    def _from_an_array(cls, values: Any) -> Any:
+        """A DataFrame would otherwise be read as the labels of its columns."""
+        if not getattr(values, "shape", None):
+            return values
+        array = np.asarray(values)
+        if array.shape[1:] not in ((), (1,)):
+            raise ValueError(f"must be one column, and has the shape {array.shape}")
+        return (array.astype(str).astype(float) if array.dtype == np.float32 else array).ravel().tolist()
 
     @model_validator(mode="after")
     def _one_chance_for_each_value(self) -> Self:
@@ -30,14 +61,16 @@ class VaryingDemand(Record):
     @cached_property
     def constant(self) -> float | None:
         """The one value that occurs, if there is only one."""
-        chances = self.probabilities or [1] * len(self.values)
-        values = {value for value, chance in zip(self.values, chances, strict=True) if chance}
-        return values.pop() if len(values) == 1 else None
+        values = list(compress(self.values, self.probabilities)) if self.probabilities else self.values
+        return values[0] if all(value == values[0] for value in values) else None
 
 
 def _parse_demand(value: Any) -> float | VaryingDemand:
     if isinstance(value, Mapping | VaryingDemand):
         return VaryingDemand.model_validate(value)
+    if isinstance(value, list | tuple):
+        sweep = "To try each in turn, sweep: -m case.demand=300,500"
+        raise ValueError(f"a list of demands needs its step: write {{step: 1h, values: [300, 500]}}. {sweep}")
     if number(value) < 0:
         raise ValueError("must be at least 0")
     return number(value)

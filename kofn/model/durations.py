@@ -27,6 +27,10 @@ _SECONDS = {
 _DURATION = re.compile(rf"({NUMBER.pattern})\s*([a-z]*)")
 
 
+def is_unit(word: str) -> bool:
+    return word in _SECONDS
+
+
 def parse_duration(value: Any) -> float:
     """Days in `12 h`, `2 weeks`, a timedelta or a bare number of days."""
     unit = "d"

@@ -5,7 +5,7 @@ import json
 import platform
 import shutil
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from datetime import UTC, datetime
 from functools import cache
 from importlib.metadata import version
@@ -58,16 +58,24 @@ class RunFolder:
         self.path, self.info, self._durable = path.absolute(), info, durable
         self._lock: FileLock | None = None
         self._made: list[Path] = []
+        self._inputs: list[str] = []
+        self.is_in_sweep = False
         self._opened_at = time.monotonic()
 
     @classmethod
-    def create(cls, path: Path, config: str, info: dict[str, Any]) -> "RunFolder":
+    def create(
+        cls, path: Path, config: str, info: dict[str, Any], inputs: Mapping[str, bytes] | None = None
+    ) -> "RunFolder":
+        """`inputs` are the files that `config` names."""
         folder = cls(path, info)
         try:
             folder._refuse_if_taken()
+            folder._refuse_to_replace(inputs or {})
             folder._made = [ancestor for ancestor in (path, *path.parents) if not ancestor.exists()]
             path.mkdir(parents=True, exist_ok=True)
             folder._acquire()
+        except InputError:
+            raise
         except (OSError, ValueError) as error:
             raise InputError(printable(f"out: cannot write to {path}: {getattr(error, 'strerror', error)}")) from None
         try:
@@ -76,6 +84,9 @@ class RunFolder:
             folder.release()
             raise
         try:
+            for name, content in (inputs or {}).items():
+                folder._inputs.append(name)
+                folder.write_bytes(name, content)
             folder.write_text(CONFIG, config)
             folder.write_info()
         except BaseException:
@@ -107,13 +118,21 @@ class RunFolder:
 
     def job(self, name: str, info: dict[str, Any]) -> "RunFolder":
         """The folder of one job of this sweep. Its small files are not worth a wait for the disk each."""
-        return RunFolder(self.path / name, info, durable=False)
+        folder = RunFolder(self.path / name, info, durable=False)
+        folder.is_in_sweep = True
+        return folder
 
     def _refuse_if_taken(self) -> None:
         names = sorted(entry.name for entry in self.path.iterdir()) if self.path.is_dir() else []
         if taken := [name for name in names if name in _OURS or name.startswith("job-")]:
             complaint = f"out: {self.path} already holds a run ({taken[0]}), and is never overwritten"
             raise InputError(printable(f"{complaint}. Choose another folder, or finish it with kofn resume"))
+
+    def _refuse_to_replace(self, names: Iterable[str]) -> None:
+        for name in names:
+            if (self.path / name).exists():
+                complaint = f"out: {self.path} already holds a {name}, which is never overwritten"
+                raise InputError(printable(f"{complaint}. Choose another folder"))
 
     def _acquire(self) -> None:
         lock = FileLock(self.path / _LOCK, thread_local=False)
@@ -133,7 +152,7 @@ class RunFolder:
 
     def discard(self) -> None:
         """Undo `create`, for a run that could not start."""
-        for name in (INFO, CONFIG):
+        for name in (INFO, CONFIG, *self._inputs):
             (self.path / name).unlink(missing_ok=True)
         shutil.rmtree(self.path / CHECKPOINT, ignore_errors=True)
         self.release()
@@ -156,6 +175,10 @@ class RunFolder:
 
     def write_text(self, name: str, text: str) -> None:
         files.write_text(self.path / name, text, durable=self._durable)
+
+    def write_bytes(self, name: str, content: bytes) -> None:
+        with files.atomic(self.path / name, durable=self._durable) as file:
+            file.write(content)
 
     def write_table(self, name: str, blocks: Iterable[Block]) -> None:
         write_parquet(self.path / f"{name}.parquet", blocks, durable=self._durable)

@@ -40,7 +40,7 @@ class Outcome:
 
     def write(self, folder: RunFolder) -> None:
         folder.make()
-        folder.write_text(CONFIG, config_text(self.job))
+        folder.write_text(CONFIG, config_text(self.job, is_in_sweep=folder.is_in_sweep))
         if isinstance(self.job, OptimizeJob):
             folder.write_text("best.yaml", strategy_text(self.best))
         for number, plan in enumerate(self.plans, 1):

@@ -10,10 +10,9 @@ import pandas as pd
 
 from kofn.errors import InputError, printable
 from kofn.inputs.loading import load_case, load_strategy
-from kofn.inputs.yaml_file import read_yaml
-from kofn.model import limits
 from kofn.model.case import Case
 from kofn.model.strategy import Strategy
+from kofn.results.config import read_config
 from kofn.results.folder import CONFIG, read_info
 from kofn.results.parquet import read_parquet
 
@@ -90,7 +89,7 @@ class StoredRun(Run):
 
     @cached_property
     def config(self) -> dict[str, Any]:
-        return read_yaml(self._folder / CONFIG, limits.DATA_BYTES)
+        return read_config(self._folder / CONFIG)
 
     @cached_property
     def jobs(self) -> list[Run | None]:

@@ -59,7 +59,7 @@ def test_a_file_as_people_save_it_gives_the_same_loads(read, text, encoding):
         (CLEAN.replace("980", ""), "line 4: column 'load' has a gap"),
         (CLEAN.replace("2,980", "2"), "line 4: column 'load' has a gap"),
         (ALONE.replace("980", ""), "line 4: column 'load' has a gap"),
-        (CLEAN.replace("2,980", ","), "line 4: a gap: the first column jumps from 1 to 3"),
+        (CLEAN.replace("2,980", ","), "line 4: a gap: the time jumps from 1 to 3"),
         (STAMPED.replace("2024-01-01 02:00,980\n", ""), "line 4: a gap"),
         (CLEAN.replace("980", "n/a"), "line 4: column 'load' holds 'n/a'"),
         (CLEAN.replace("980", "NaN"), "line 4: column 'load' holds 'NaN'"),

@@ -1,6 +1,7 @@
 import re
 
 import pytest
+import yaml
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -9,6 +10,7 @@ from kofn.inputs.loading import CONF
 from kofn.inputs.yaml_file import read_yaml, to_yaml
 
 WIND = (CONF / "case/wind_farm.yaml").read_text().replace("type_1", "Éolienne nord")
+DEMAND_LINE = WIND[: WIND.index("\ndemand:")].count("\n") + 2
 
 
 @pytest.fixture
@@ -44,7 +46,7 @@ def test_spellings_do_not_matter(saved, clean, typed):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (WIND + "demand: 1\n", "duplicate key 'demand', first given on line 5"),
+        (WIND + "demand: 1\n", f"duplicate key 'demand', first given on line {DEMAND_LINE}"),
         (WIND.replace("cost: 50000", "cost: 50,000"), "dispatch.cost is '50,000': must be a plain number"),
         (WIND.replace("cost: 10000,", "cost: 10,000,"), "write numbers without commas"),
         (WIND.replace("max_teams: 5", "max_teams: 010"), "must be a plain number"),
@@ -77,3 +79,13 @@ WORDS = st.text("1e_.-: #'\"<{[*&!é", max_size=5) | st.sampled_from(["null", "T
 @given(document=st.dictionaries(WORDS, WORDS | st.floats(allow_nan=False) | st.integers(-(2**63), 2**63), min_size=1))
 def test_what_is_written_reads_back(saved, document):
     assert read_yaml(saved(to_yaml(document))) == document
+
+
+def test_long_lists_read_back_and_never_change_text_or_lines(tmp_path):
+    values = [number / 7 for number in range(3000)]
+    data = {"a": [{"values": values, "whole": list(range(2000))}], "note": str(values), "b": [*values, float("inf")]}
+    (tmp_path / "a.yaml").write_text(text := to_yaml(data))
+    assert read_yaml(tmp_path / "a.yaml") == data == yaml.safe_load(text)
+    (tmp_path / "a.yaml").write_text(text + "a: 1\n")
+    with pytest.raises(kofn.InputError, match=f"line {len(text.splitlines()) + 1}: duplicate key"):
+        read_yaml(tmp_path / "a.yaml")

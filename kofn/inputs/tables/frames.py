@@ -44,7 +44,7 @@ def _table(source: str, names: list[str], columns: list[Column]) -> Table:
     top = [tuple(column.cell(row) for column in columns) for row in range(min(count, 2))]
     if count > 1 and is_units(top[0]) and any(cell[:1].isdigit() for cell in top[1]):
         return Table(source, header, columns, lines, "row", top[0]).take(np.arange(1, count))
-    return Table(source, header, columns, lines, "row")
+    return Table(source, header, columns, lines, "row", length=count)
 
 
 def read_parquet(data: bytes, source: str) -> Table:

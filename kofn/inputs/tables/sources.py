@@ -46,7 +46,6 @@ def _tidied(table: Table) -> Table:
         header=[table.header[i] for i in kept],
         columns=[table.columns[i] for i in kept],
         units=tuple(units[i] for i in kept) if table.units else (),
-        span=(int(table.lines[0]), int(table.lines[-1])) if len(table) else (0, 0),
     )
     if not kept:
         raise table.refuse("the table is empty")

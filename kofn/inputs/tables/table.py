@@ -14,6 +14,7 @@ from kofn.model.fields import unknown
 
 ROWS = 5_000_000  # in one table, of which a series may pick a part
 _SAMPLE = 200  # rows that tell what a column holds
+_SUMMARY = re.compile(r"(grand |sub)?(totals?|sum|summe|mean|average|avg|max(imum)?|min(imum)?)\W*", re.IGNORECASE)
 _ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 
 
@@ -45,8 +46,8 @@ class Table:
     """False where 1.234 might be a thousand and more."""
     cell_counts: np.ndarray | None = None
     """For each row, in a text file whose rows differ in length."""
-    span: tuple[int, int] = (0, 0)
-    """The first and the last line of data, empty or not."""
+    length: int | None = None
+    """Of Parquet or a DataFrame, empty rows included. There an empty row is never mere spacing."""
     keys: str = ""
     """What comes before the name of a key in advice, such as `demand.`."""
 
@@ -58,6 +59,9 @@ class Table:
 
     def refuse(self, complaint: str, row: int | None = None) -> InputError:
         return InputError(printable(f"{self.source}{'' if row is None else f', {self.place(row)}'}: {complaint}"))
+
+    def refuse_line(self, complaint: str, line: int) -> InputError:
+        return InputError(printable(f"{self.source}, {self.line_word} {line}: {complaint}"))
 
     def take(self, rows: np.ndarray) -> "Table":
         columns = [column.take(rows) for column in self.columns]
@@ -107,6 +111,12 @@ class Table:
 
     def refuse_cell(self, column: int, row: int, complaint: str) -> InputError:
         return self.refuse(f"column '{self.header[column]}' holds '{self.cell(column, row)}'; {complaint}", row)
+
+    def check_has_no_total(self) -> None:
+        """In its last row, where no column of times would show one."""
+        for column in range(len(self.header)):
+            if _SUMMARY.fullmatch(text := self.cell(column, len(self) - 1)) and self.text(column).count(text) == 1:
+                raise self.refuse(f"'{text}' sums up the rows above it; remove this row", len(self) - 1)
 
     def _number_readings(self, column: int) -> dict[str, np.ndarray]:
         return number_readings(self.columns[column], self.decimal, dots_are_decimal=self.dots_are_decimal)

@@ -1,0 +1,44 @@
+"""For `kofn check`: what was read as the demand and the weather."""
+
+import sys
+
+import numpy as np
+
+from kofn.cli import terminal
+from kofn.inputs.case_files import CaseFiles
+from kofn.model.case import Case
+from kofn.model.demand import VaryingDemand
+from kofn.model.durations import format_duration
+from kofn.report.numbers import rounded, span
+
+_BARS, _PLAIN_BARS, _WIDTH = "▁▂▃▄▅▆▇█", "_.-:=+*#", 48
+
+
+def sparkline(values: np.ndarray) -> str:
+    """The means of up to 48 equal stretches, from the lowest of them to the highest."""
+    bars = _BARS if _BARS.encode(sys.stdout.encoding or "ascii", "ignore") == _BARS.encode() else _PLAIN_BARS
+    means = np.array([stretch.mean() for stretch in np.array_split(values, min(len(values), _WIDTH))])
+    is_flat = np.ptp(means) <= 1e-9 * np.abs(means).max()
+    heights = np.zeros(len(means)) if is_flat else (means - means.min()) / np.ptp(means)
+    return "".join(bars[round(height * (len(bars) - 1))] for height in heights)
+
+
+def _show(key: str, files: CaseFiles, step: float, columns: dict[str, np.ndarray]) -> None:
+    series, count = files.series.get(key), len(next(iter(columns.values())))
+    rows = [("Values", f"{count:,}"), ("Step", format_duration(step)), ("Covers", span(count * step))]
+    if series and series.first:
+        rows += [("First", series.first), ("Last", series.last)]
+    terminal.show_table(f"{key.title()}, from {series.source}" if series else key.title(), rows)
+    figures = [
+        (name, rounded(values.min()), rounded(values.mean()), rounded(values.max()), sparkline(values))
+        for name, values in columns.items()
+    ]
+    terminal.show_table(f"{key.title()}, as read", figures, ("", "Least", "Mean", "Most", "From first to last"))
+
+
+def show_tables_read(case: Case, files: CaseFiles) -> None:
+    """`files` is what loaded the case."""
+    if isinstance(case.demand, VaryingDemand) and not case.demand.probabilities:
+        _show("demand", files, case.demand.step, {case.unit or "demand": np.array(case.demand.values)})
+    if case.weather:
+        _show("weather", files, case.weather.step, {name: case.weather.column(name) for name in case.weather.columns})

@@ -1,0 +1,31 @@
+"""The paths of the tables that a case names, which start from the file that holds them."""
+
+import os
+import re
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+_HOLDER = r"case\.(?:demand|weather|types\..+\.(?:owned|components))"
+_ON_THE_WAY = re.compile(rf"case|case\.types(?:\..+)?|{_HOLDER}")
+_PATH = re.compile(rf"{_HOLDER}\.file")
+
+
+def with_paths(value: Any, change: Callable[[str], str], key: str = "case") -> Any:
+    """`value`, found at the dotted `key`, with `change` applied to the path of each table."""
+    if isinstance(value, str | os.PathLike):
+        return change(os.fspath(value)) if _PATH.fullmatch(key) else value
+    if not isinstance(value, Mapping) or not _ON_THE_WAY.fullmatch(key):
+        return value
+    return {name: with_paths(entry, change, f"{key}.{name}") for name, entry in value.items()}
+
+
+def anchored(value: Any, base: Path, key: str = "case") -> Any:
+    """With its paths no longer relative to `base`."""
+    return with_paths(value, lambda path: str(base / os.path.expanduser(path.replace("\\", "/"))), key)  # noqa: PTH111 - Path.expanduser raises on an unknown user
+
+
+def files_of(case: Mapping[str, Any]) -> list[str]:
+    paths: dict[str, str] = {}
+    with_paths(case, lambda path: paths.setdefault(path, path))
+    return list(paths)

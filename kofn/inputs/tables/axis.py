@@ -1,0 +1,177 @@
+"""Which columns of a table date its rows."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pyarrow.compute as pc
+
+from kofn.inputs.tables.dates import DAY, HOUR, Stamps, midnights, time_readings
+from kofn.inputs.tables.keys import SeriesKeys
+from kofn.inputs.tables.periods import is_mostly_read, numbered, time_of_day
+from kofn.inputs.tables.picking import count_distinct
+from kofn.inputs.tables.spellings import MONTHS, ZONE_HOURS
+from kofn.inputs.tables.table import Table
+from kofn.inputs.tables.titles import dates_the_record, role, says_utc
+
+_WORKBOOK_EPOCH = -25569  # days from 1970 to the day 0 of a workbook's dates
+
+
+@dataclass
+class Axis:
+    """The time of each row, in seconds, as the table writes it."""
+
+    columns: list[int]
+    is_read: np.ndarray
+    date: np.ndarray
+    clock: np.ndarray
+    offset: np.ndarray | None = None
+    is_numbered: bool = False
+    follows_local_clocks: bool = True
+    """False in UTC, and where the year is not given."""
+
+    @property
+    def labels(self) -> np.ndarray:
+        return self.date + self.clock
+
+    def take(self, rows: np.ndarray) -> "Axis":
+        offset = None if self.offset is None else self.offset[rows]
+        return replace(self, is_read=self.is_read[rows], date=self.date[rows], clock=self.clock[rows], offset=offset)
+
+
+Readings = dict[str, Axis]  # by the order of day and month, where that is open
+
+
+def _counted_from_an_epoch(table: Table, column: int) -> Stamps | None:
+    """Unix time, or the day numbers that a workbook shows for dates."""
+    numbers = table.numbers_where_possible(column)
+    if not is_mostly_read(numbers):
+        return None
+    least, most = np.nanmin(numbers), np.nanmax(numbers)
+    offset = None
+    if least >= 20_000 and most <= 80_000:
+        seconds = (numbers + _WORKBOOK_EPOCH) * DAY
+    elif scale := next((scale for scale in (1, 1e3, 1e6, 1e9) if 1e8 <= least / scale <= most / scale <= 5e9), None):
+        seconds, offset = numbers / scale, np.zeros(len(numbers), np.int64)
+    else:
+        return None
+    seconds = np.round(np.nan_to_num(seconds)).astype(np.int64)
+    return Stamps(~np.isnan(numbers), seconds // DAY * DAY, seconds % DAY, offset)
+
+
+def _stamped(table: Table, sample: Table, column: int, keys: SeriesKeys) -> Readings:
+    title, cells = table.header[column], sample.columns[column]
+    is_number = is_mostly_read(sample.numbers_where_possible(column))
+    if is_number and role(title) is None and not keys.time:
+        return {}
+    trial = next(iter(time_readings(cells, keys.dates).values()))
+    if trial.date is not None and trial.is_read.sum() > (0.9 if is_number else 0.5) * (~cells.is_empty).sum():
+        readings = time_readings(table.columns[column], keys.dates)
+    else:
+        counted = _counted_from_an_epoch(table, column) if is_number and (keys.time or role(title) == "time") else None
+        readings = {"": counted} if counted else {}
+    return {
+        order: Axis([column], s.is_read, s.date, s.clock, s.offset, follows_local_clocks=not says_utc(title))
+        for order, s in readings.items()
+        if s.date is not None and s.is_read.any()
+    }
+
+
+def _calendar_part(table: Table, free: Collection[int], part: str, most: int) -> tuple[int, np.ndarray] | None:
+    for column in free:
+        if role(table.header[column]) == part and not {"week", "wk"} & set(
+            table.header[column].lower().replace("_", " ").split()
+        ):
+            numbers = numbered(table, column)
+            if part == "month" and not is_mostly_read(numbers):
+                numbers = np.array([MONTHS.get(cell.lower().rstrip("."), np.nan) for cell in table.text(column)])
+            if is_mostly_read(numbers) and 1 <= np.nanmin(numbers) <= np.nanmax(numbers) <= most:
+                return column, np.nan_to_num(numbers).astype(np.int64)
+    return None
+
+
+def _stand_in_years(month: np.ndarray, day: np.ndarray) -> np.ndarray:
+    """For dates with no year: one year, or two if the rows run once from December into January."""
+    drops = np.flatnonzero(np.diff(month) < 0)
+    year = np.zeros(len(month), np.int64)
+    if len(drops) == 1 and month[drops[0]] == 12 and month[-1] <= month[0] and (month[0], day[0]) != (1, 1):
+        year[drops[0] + 1 :] = 1
+    leap_days = year[(month == 2) & (day == 29)]
+    return year + (2000 - leap_days[0] if len(leap_days) else 2001)
+
+
+def _in_parts(table: Table, free: Collection[int]) -> Readings:
+    """Columns for the year, the month and the day, of which the year or the day may be missing."""
+    year, month = _calendar_part(table, free, "year", 2500), _calendar_part(table, free, "month", 12)
+    day = _calendar_part(table, free, "day", 31 if month else 366)
+    if year and year[1].max() < 1700:
+        year = None
+    ones = np.ones(len(table), np.int64)
+    if month and day:
+        date, exists = midnights(year[1] if year else _stand_in_years(month[1], day[1]), month[1], day[1])
+    elif year and month and not any(role(table.header[column]) in ("hour", "period", "time") for column in free):
+        date, exists = midnights(year[1], month[1], ones)
+    elif year and day:
+        date, exists = midnights(year[1], ones, ones)
+        date, exists = date + (day[1] - 1) * DAY, exists & (day[1] > 0)
+    else:
+        return {}
+    if exists.mean() < 0.5:
+        return {}
+    columns = [part[0] for part in (year, month, day) if part]
+    return {"": Axis(columns, exists, date, np.zeros_like(date), follows_local_clocks=bool(year))}
+
+
+def _with_time_of_day(table: Table, axis: Axis, free: Collection[int], keys: SeriesKeys) -> Axis:
+    is_blank = table.columns[axis.columns[-1]].is_empty
+    if axis.clock[axis.is_read].any() or (count_distinct(axis.date) == len(table) and not is_blank.any()):
+        return axis
+    # A date may stand only on the first row of its day, as merged cells do.
+    above = np.maximum.accumulate(np.where(is_blank, 0, np.arange(len(table))))
+    dated = axis.take(above)
+    others = [column for column in free if column not in axis.columns]
+    time = time_of_day(table, dated.date, others, keys.step and keys.step * DAY)
+    if time is None:
+        return axis
+    return replace(
+        dated,
+        columns=axis.columns + time.columns,
+        is_read=dated.is_read & ~np.isnan(time.seconds),
+        clock=np.nan_to_num(time.seconds).astype(np.int64),
+        offset=time.offset,
+        is_numbered=time.is_numbered,
+        follows_local_clocks=axis.follows_local_clocks and not says_utc(table.header[time.columns[0]]),
+    )
+
+
+def _with_named_zones(table: Table, axis: Axis, free: Collection[int]) -> Axis:
+    """With the offsets of a column that says EST or EDT."""
+    for column in free if axis.offset is None and not axis.is_numbered else ():
+        if table.columns[column].is_text and table.columns[column].cell(0).lower() in ZONE_HOURS.keys() - {
+            "z",
+            "west",
+            "wet",
+        }:
+            encoded = pc.ascii_lower(table.columns[column].text).dictionary_encode()
+            hours = np.array([ZONE_HOURS.get(name, np.nan) for name in encoded.dictionary.to_pylist()])
+            hours = hours[encoded.indices.to_numpy()]
+            if np.ptp(hours[axis.is_read]) == 1:
+                return replace(axis, offset=(np.nan_to_num(hours) * HOUR).astype(np.int64))
+    return axis
+
+
+def find_axis(table: Table, free: Collection[int], keys: SeriesKeys) -> Readings:
+    """The finest time that the `free` columns give, in UTC if there is a choice. Empty if they give no dates."""
+    sample = table.sample()
+    stamped = [readings for column in free if (readings := _stamped(table, sample, column, keys))]
+    about_rows = [each for each in stamped if not dates_the_record(table.header[next(iter(each.values())).columns[0]])]
+    candidates = [
+        {order: _with_time_of_day(table, axis, free, keys) for order, axis in readings.items()}
+        for readings in filter(None, [*(stamped if keys.time else about_rows), _in_parts(table, free)])
+    ]
+    if len(candidates) > 1:
+        axes = [next(iter(readings.values())) for readings in candidates]
+        counts = [count_distinct(axis.labels[axis.is_read]) for axis in axes]
+        fine = [index for index, count in enumerate(counts) if count >= 0.9 * max(counts)]
+        candidates = [candidates[min(fine, key=lambda i: axes[i].follows_local_clocks and axes[i].offset is None)]]
+    return {order: _with_named_zones(table, axis, free) for readings in candidates for order, axis in readings.items()}

@@ -1,0 +1,70 @@
+"""Rows by what they hold: the table that a case names, and the groups within it."""
+
+from collections.abc import Collection
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from kofn.inputs.tables.cells import flags
+from kofn.inputs.tables.keys import TableKeys
+from kofn.inputs.tables.sources import read_table
+from kofn.inputs.tables.table import Table
+from kofn.inputs.tables.titles import names_a_place, names_the_calendar
+from kofn.model.fields import unknown
+
+_LISTED = 30  # values in a message
+
+
+def open_table(keys: TableKeys, wanted: Collection[str], at: str) -> Table:
+    """The table under the key `at` of a case, less the rows that `where` leaves out."""
+    table = read_table(
+        keys.file, wanted, name=at, keys=f"{at}.", sheet=keys.sheet, header=keys.header, decimal=keys.decimal
+    )
+    for name, values in (keys.where or {}).items():
+        cells = table.columns[table.column(name)].text
+        present = pc.unique(cells).to_pylist()
+        chosen = []
+        for value in values:
+            matches = [value] if value in present else [cell for cell in present if cell.casefold() == value.casefold()]
+            if not matches:
+                raise table.refuse(f"{at}.where: {unknown(name, value, [cell[:40] for cell in present[:_LISTED]])}")
+            chosen += matches
+        table = table.take(np.flatnonzero(flags(pc.is_in(cells, pa.array(chosen)))))
+    return table
+
+
+def codes(table: Table, columns: Collection[int]) -> np.ndarray:
+    """For each row, a number from 0 that it shares with the rows that agree with it in `columns`."""
+    combined = np.zeros(len(table), np.int64)
+    for column in columns:
+        encoded = table.columns[column].text.dictionary_encode()
+        pairs = combined * len(encoded.dictionary) + encoded.indices.to_numpy()
+        combined = pa.array(pairs).dictionary_encode().indices.to_numpy().astype(np.int64)
+    return combined
+
+
+def count_distinct(values: np.ndarray) -> int:
+    return int(np.count_nonzero(np.diff(np.sort(values)))) + 1 if len(values) else 0
+
+
+def column_of_zones(table: Table, times: np.ndarray, taken: Collection[int]) -> int | None:
+    """The column of labels that best tells apart the rows of one time, if any tells most of them apart."""
+    ranks = np.unique(times, return_inverse=True)[1]
+    best, most = None, 1.2 * (ranks.max() + 1)
+    for column, title in enumerate(table.header):
+        is_label = names_a_place(title) or np.isnan(table.sample().numbers_where_possible(column)).mean() > 0.5
+        if column not in taken and is_label and not names_the_calendar(title):
+            labels = codes(table, [column])
+            pairs = count_distinct(ranks * (labels.max() + 1) + labels)
+            if pairs > most and (names_a_place(title) or labels.max() < len(table) / 2):
+                best, most = column, pairs
+    return best
+
+
+def advice_on_zones(table: Table, column: int, *, can_sum: bool) -> str:
+    title, labels = table.header[column], pc.unique(table.columns[column].text).to_pylist()
+    listed = ", ".join(label[:40] for label in labels[:_LISTED]) + (", ..." if len(labels) > _LISTED else "")
+    advice = f"column '{title}' tells the rows apart ({listed}). "
+    advice += f"Pick one with {table.keys}where: {{{title}: {labels[0][:40]}}}"
+    return advice + (f", or add them up with {table.keys}sum: {title}" if can_sum else "")

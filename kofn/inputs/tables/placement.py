@@ -1,0 +1,107 @@
+"""Rows at their steps, and the refusals that every kind of time shares."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from kofn.errors import InputError
+from kofn.inputs.tables.keys import SeriesKeys
+from kofn.inputs.tables.picking import advice_on_zones, column_of_zones
+from kofn.inputs.tables.table import Table
+from kofn.model.durations import format_duration
+
+
+@dataclass(frozen=True)
+class Request:
+    """What is being read from a table."""
+
+    table: Table
+    keys: SeriesKeys
+    value_columns: Collection[int]
+    has_value: np.ndarray
+    is_zero: np.ndarray
+    can_sum: bool
+    is_part: bool = False
+    """Whether the table is one zone of several."""
+
+    def take(self, rows: np.ndarray) -> "Request":
+        table = self.table.take(rows)
+        return replace(self, table=table, has_value=self.has_value[rows], is_zero=self.is_zero[rows], is_part=True)
+
+
+@dataclass
+class Placement:
+    rows: np.ndarray
+    """In time order."""
+    slots: np.ndarray
+    """The step of each, rising. A number left out is a gap."""
+    step: float | None
+    """In days."""
+    columns: list[int] = field(default_factory=list)
+    """Those that gave the time."""
+    labels: np.ndarray | None = None
+    """The date and time of every row of the table, as written, in seconds."""
+    start: int | None = None
+    """The date and time of step 0, on the clock that holds at New Year."""
+    notes: list[str] = field(default_factory=list)
+    count: int = 0
+    """Of steps, gaps included. By default the last row ends them."""
+
+    def __post_init__(self) -> None:
+        self.count = self.count or int(self.slots[-1]) + 1
+
+    @property
+    def missing(self) -> int:
+        return self.count - len(self.slots)
+
+
+def time_text(table: Table, columns: list[int], row: int) -> str:
+    return " ".join(filter(None, (table.cell(column, row) for column in columns)))
+
+
+def step_text(seconds: float) -> str:
+    is_plain = seconds % 60 == 0 or seconds > 86400
+    return format_duration(seconds / 86400) if is_plain else f"{seconds:g} s"
+
+
+def usual_step(times: np.ndarray) -> float | None:
+    """The commonest distance between neighbouring times, and the shortest of those that tie."""
+    steps = np.diff(np.sort(times))
+    steps = steps[steps > 0]
+    if not len(steps):
+        return None
+    if 2 * np.count_nonzero(steps == steps[0]) > len(steps):
+        return float(steps[0])
+    values, counts = np.unique(steps, return_counts=True)
+    return float(values[np.argmax(counts)])
+
+
+def runs_backwards(times: np.ndarray) -> bool:
+    steps = np.diff(times)
+    return bool(np.count_nonzero(steps < 0) > np.count_nonzero(steps > 0))
+
+
+def refuse_repeat(request: Request, columns: list[int], times: np.ndarray, rows: np.ndarray) -> InputError:
+    """For two `rows` with one time. `times` are those of all rows."""
+    table, (first, second) = request.table, sorted(rows)
+    complaint = f"the time {time_text(table, columns, second)} is repeated from {table.place(first)}"
+    zones = column_of_zones(table, times, [*columns, *request.value_columns])
+    if zones is not None:
+        return table.refuse(f"{complaint}; {advice_on_zones(table, zones, can_sum=request.can_sum)}", second)
+    return table.refuse(f"{complaint}. Remove one, or take the rows as they come with {table.keys}time: none", second)
+
+
+def rows_with_a_time(request: Request, columns: list[int], is_read: np.ndarray) -> np.ndarray:
+    """The others are notes, unless they hold a value."""
+    table = request.table
+    for row in np.flatnonzero(~is_read & request.has_value)[:1]:
+        text = time_text(table, columns, row)
+        if not text:
+            complaint = f"column '{table.header[columns[0]]}' is empty, so this row has no time; mend or remove it"
+        elif text[0].isdigit():
+            complaint = f"'{text}' is not a time like those of the other rows; mend it"
+        else:
+            complaint = f"'{text}' is not a step of the profile; remove this row"
+        raise table.refuse(complaint, row)
+    return np.flatnonzero(is_read)
