@@ -4,35 +4,11 @@ import os
 import subprocess
 import sys
 
+from experiments.builders import FOREVER, case, component, exponential, kind, strategy
 
-def exponential(mean):
-    return {"dist": "exponential", "mean": mean}
+__all__ = ["FOREVER", "case", "component", "exponential", "kind", "strategy"]
 
-
-def component(sojourn=10, replace=2, efficiency=(1, 0), repair=1, **more):
-    """Replacing costs 1,000. Repairing costs 100, and 10 for each state regained."""
-    return {
-        "efficiency": list(efficiency),
-        "sojourn": sojourn,
-        "replace": {"cost": 1000, "duration": replace},
-        "repair": {"cost": {"fixed": 100, "per_state": 10}, "duration": repair},
-        **more,
-    }
-
-
-def kind(capacity=1, price=5000, **components):
-    return {"price": price, "capacity": capacity, "components": components or {"part": component()}}
-
-
-def case(types=None, **keys):
-    fixed = {"horizon": 100, "demand": 1, "availability_target": 0.9, "max_subsystems": 20, "max_teams": 20}
-    return fixed | {"types": types or {"a": kind()}} | keys
-
-
-def strategy(teams=1, inspect_every="never", thresholds=None, **subsystems):
-    names = ("preventive", "opportunistic", "restore_to")
-    levels = {name: dict(zip(names, values, strict=True)) for name, values in (thresholds or {}).items()}
-    return {"subsystems": subsystems or {"a": 1}, "teams": teams, "inspect_every": inspect_every, "thresholds": levels}
+VISITS = {"cost": 300, "access_cost": 50, "preparation": 1, "travel": 2}
 
 
 def small_plant(**keys):

@@ -1,92 +1,102 @@
-"""Cases and strategies of any shape. Durations are often whole days, so that events coincide."""
+"""Cases and strategies of any shape. Durations are often whole days or hours, so that events coincide."""
+
+from random import Random
 
 from hypothesis import strategies as st
 
-from tests import builders
+import kofn
+from tests import builders, features
+from tests.features import duration
+
+FEATURES = features.ALL
+# Refusals that a random mix of features rightly earns now and then.
+_FAIR_REFUSALS = (
+    "has no work window at all",
+    "nothing ever looks for one",
+    "all but never lasts",
+    "could fail for ever",
+)
 
 
-def durations(least):
-    days = st.integers(least, 12)
-    return st.one_of(
-        days,
-        days,
-        st.builds(builders.exponential, st.integers(1, 12)),
-        st.fixed_dictionaries(
-            {"dist": st.just("weibull"), "scale": st.integers(2, 12), "shape": st.sampled_from([0.7, 3])}
-        ),
-        st.fixed_dictionaries(
-            {"dist": st.sampled_from(["lognormal", "gamma"]), "mean": st.integers(2, 9), "sd": st.just(2)}
-        ),
-        st.fixed_dictionaries({"dist": st.just("empirical"), "values": st.lists(days, min_size=1, max_size=3)}),
-    )
-
-
-@st.composite
-def _components(draw, states):
+def _component(random, states):
     working = states - 1
-    middle = draw(st.lists(st.sampled_from([1, 0.7, 0.3]), min_size=states - 2, max_size=states - 2))
+    middle = random.choices([1, 0.7, 0.3], k=states - 2)
     part = builders.component(
-        draw(st.lists(durations(1), min_size=working, max_size=working)),
-        draw(durations(0)),
+        [duration(random, least=1) for _ in range(working)],
+        duration(random),
         (1, *sorted(middle, reverse=True), 0),
-        draw(durations(0)),
-        initial_state=draw(st.just(1) | st.integers(1, working)),
+        duration(random),
+        initial_state=random.choice([1, random.randint(1, working)]),
     )
-    if draw(st.booleans()):
+    part["replace"]["cost"] = random.choice([1000, 1700])
+    if random.random() < 0.5:
         part["repair"]["cost"] = [[100 * state - 7 * to for to in range(1, state)] for state in range(2, states)]
-    if draw(st.integers(0, 3)) == 0:
+    if random.random() < 0.25:
         part["observed"] = [[0.5 / working + 0.5 * (s == r) for r in range(working)] for s in range(working)]
     return part
 
 
-@st.composite
-def plants(draw):
-    """A case, and a strategy for it."""
-    states = {name: draw(st.integers(2, 5)) for name in "xyz"}
+def _demand(random, capacity):
+    levels = [share * capacity for share in random.choices([0, 0.3, 0.5, 0.7, 1], k=random.randint(2, 7))]
+    step = random.choice(["1 h", 1, 7])
+    profile, drawn = {"step": step, "values": levels}, {"step": step, "values": levels[:2], "probabilities": [0.3, 0.7]}
+    return random.choice([levels[0], levels[0], profile, drawn])
+
+
+def _shock(random, names):
+    return {
+        "every": duration(random, least=1),
+        "component": random.choice(names),
+        "probability": random.choice([0, 0.4, 1]),
+        "states": random.choice([1, 2, "fail"]),
+    }
+
+
+def _plain_plant(random):
+    """With the paper's model and its first extensions alone."""
+    states = {name: random.choice([2, 2, 3, 4, 5]) for name in "xyz"}
     types = {}
-    for name in "abc"[: draw(st.integers(1, 3))]:
-        parts = draw(st.lists(st.sampled_from("xyz"), min_size=1, unique=True))
-        types[name] = builders.kind(
-            draw(st.sampled_from([0.1, 1, 2.5])), **{p: draw(_components(states[p])) for p in parts}
-        )
+    for name in "abc"[: random.randint(1, 3)]:
+        parts = {part: _component(random, states[part]) for part in random.sample("xyz", random.randint(1, 3))}
+        types[name] = builders.kind(random.choice([0.1, 1, 2.5]), **parts)
     used = sorted({part for kind in types.values() for part in kind["components"]})
-    counts = {name: draw(st.integers(name == "a", 4)) for name in types}
-    capacity = sum(counts[name] * kind["capacity"] for name, kind in types.items())
-    level = st.sampled_from([0, 0.3, 0.5, 0.7, 1]).map(lambda share: share * capacity)
-    step = st.sampled_from(["1 h", 1, 7])
-    shock = st.fixed_dictionaries(
-        {
-            "every": durations(1),
-            "component": st.sampled_from(used),
-            "probability": st.sampled_from([0, 0.4, 1]),
-            "states": st.sampled_from([1, 2, "fail"]),
-        }
-    )
+    counts = {name: random.randint(1 if name == "a" else 0, 4) for name in types}
     case = builders.case(
         types,
-        horizon=draw(st.integers(30, 120)),
-        demand=draw(
-            level
-            | st.fixed_dictionaries({"step": step, "values": st.lists(level, min_size=2, max_size=7)})
-            | st.fixed_dictionaries(
-                {"step": step, "values": st.tuples(level, level), "probabilities": st.just([0.3, 0.7])}
-            )
-        ),
-        unserved_cost=draw(st.sampled_from([0, 3])),
-        discount_rate=draw(st.sampled_from([0, 0.4])),
-        inspection={"cost": 11, "detection": draw(st.sampled_from([1, 1, 0.6]))},
-        dispatch={
-            "cost": 300,
-            "access_cost": 17,
-            "preparation": draw(st.just(0) | durations(0)),
-            "travel": draw(st.just(0) | durations(0)),
-            "inspects": draw(st.sampled_from(["subsystem", "system"])),
-        },
-        shocks=draw(st.lists(shock, max_size=2)),
+        horizon=random.randint(30, 120),
+        demand=_demand(random, sum(counts[name] * kind["capacity"] for name, kind in types.items())),
+        unserved_cost=random.choice([0, 3]),
+        discount_rate=random.choice([0, 0.4]),
+        inspection={"cost": 11, "detection": random.choice([1, 1, 0.6])},
+        dispatch=features.visits(random) | {"inspects": random.choice(["subsystem", "system"])},
+        shocks=[_shock(random, used) for _ in range(random.choice([0, 0, 1, 2]))],
     )
     thresholds = {}
     for name in used:
-        calls = draw(st.integers(1, states[name])), draw(st.integers(1, states[name]))
-        thresholds[name] = (*calls, draw(st.integers(1, min(calls))))
-    interval = draw(st.sampled_from([2, 5, 12, "never"]))
-    return case, builders.strategy(draw(st.integers(1, 4)), interval, thresholds, **counts)
+        calls = random.randint(1, states[name]), random.randint(1, states[name])
+        thresholds[name] = (*calls, random.randint(1, min(calls)))
+    return case, builders.strategy(random.randint(1, 4), random.choice([2, 5, 12, "never"]), thresholds, **counts)
+
+
+def plant(seed, allowed=FEATURES, share=None):
+    """A case and a strategy for it, with about `share` of the `allowed` features: by default none, some or all."""
+    random = Random(seed)
+    if share is None:
+        share = random.choice([0, 0.25, 0.5, 0.75, 1])
+    while True:
+        case, plan = _plain_plant(random)
+        for add_feature in allowed:
+            if random.random() < share:
+                add_feature(random, case, plan)
+        try:
+            kofn.load_strategy(plan).check_fits(kofn.load_case(case))
+        except kofn.InputError as error:
+            if not any(reason in str(error) for reason in _FAIR_REFUSALS):
+                raise
+        else:
+            return case, plan
+
+
+def plants(allowed=()):
+    """The same for Hypothesis, with none of the features unless they are named."""
+    return st.integers(0, 2**32).map(lambda seed: plant(seed, allowed))

@@ -44,7 +44,7 @@ def test_a_written_duration_reads_back_to_the_bit(days):
     [
         ("horizn", 5, "horizn: unknown key 'horizn'; did you mean 'horizon'?"),
         ("horizon", DELETE, "horizon: this key is required"),
-        ("horizon", "25 kg", "horizon is '25 kg': unknown unit 'kg'. Allowed: s, min, h, d, w, y"),
+        ("horizon", "25 kg", "horizon is '25 kg': unknown unit 'kg'. Allowed: s, min, h, d, w, mo, y"),
         ("horizon", "1,5 y", "must be a duration"),
         ("horizon", "1e9 y", "outside the limits"),
         ("format", 2, "format is 2: must be 1"),

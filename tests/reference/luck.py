@@ -3,11 +3,14 @@
 import math
 from itertools import accumulate
 
+import numpy as np
+
 from kofn.model.distributions import Constant, Empirical
-from kofn.simulation.layout import CELL_BITS, FAR, KNOTS, OCTAVES
+from kofn.simulation.layout import CELL_BITS, KNOTS, OCTAVES
 from kofn.simulation.quantiles import quantile_table
 
 STRIDE, MASK = 0x9E3779B97F4A7C15, 2**64 - 1
+CELLS = 2**CELL_BITS
 
 
 def splitmix(key, place):
@@ -31,7 +34,7 @@ class Luck:
         kind, unit, component, purpose = stream
         return splitmix(splitmix(self.key, kind << 40 | unit << 16 | component << 8 | purpose), place)
 
-    def chance(self, stream, place):
+    def chance(self, stream, place=None):
         return (self.bits(stream, place) >> 11) / 2**53
 
     def index(self, chances, stream, place):
@@ -46,8 +49,17 @@ class Luck:
             value = shape.values[(bits >> 11) * len(shape.values) >> 53]
         else:
             mantissa, exponent = math.frexp(max(bits >> 11, 2 ** (53 - OCTAVES)) / 2**54)
-            cell, fraction = divmod((2 * mantissa - 1) * 2**CELL_BITS, 1)
+            cell, fraction = divmod((2 * mantissa - 1) * CELLS, 1)
             knot = (bits & 1) * KNOTS + ((exponent + OCTAVES) << CELL_BITS) + int(cell)
             below, above = quantile_table(shape)[knot : knot + 2]
             value = below + fraction * (above - below)
-        return int(min(value * (scale * self.ticks_a_day) + 0.5, FAR))
+        return int(value * (scale * self.ticks_a_day) + 0.5)
+
+    def life_past(self, age, distribution, stream):
+        """Ticks of a continuous life, given that it is longer than `age` days."""
+        scale, shape = distribution.standardised()
+        lower, upper = np.split(quantile_table(shape), 2)
+        tail = np.array([(1 + k % CELLS / CELLS) * 2.0 ** (k // CELLS - OCTAVES - 1) for k in range(KNOTS)])
+        lives, survival = np.concatenate([lower, upper[::-1]]), np.concatenate([1 - tail, tail[::-1]])
+        outlasting = np.interp(age / scale, lives, survival) * (1 - self.chance(stream))
+        return int(np.interp(outlasting, survival[::-1], lives[::-1]) * (scale * self.ticks_a_day) + 0.5)

@@ -3,14 +3,13 @@
 Every duration is exponential, and the team's arrival inspects the system, so the state needs no clocks.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
-import numpy as np
-from scipy import sparse
-from scipy.sparse.linalg import expm_multiply
-
-from tests import builders
-from tests.builders import exponential
+from experiments import builders
+from experiments.builders import exponential
+from experiments.known_answers.check import Check, compare, measured
+from experiments.known_answers.markov import expected_totals
 
 EFFICIENCY, SOJOURNS, FAILED = (1, 0.8, 0.5, 0), (30, 20, 12), 4
 PREVENTIVE, OPPORTUNISTIC = 2, 1
@@ -38,11 +37,11 @@ class State(NamedTuple):
     team: int  # or the unit that it holds
 
 
-def _with_wear(state, unit, wear):
+def _with_wear(state: State, unit: int, wear: int) -> State:
     return state._replace(wear=(*state.wear[:unit], wear, *state.wear[unit + 1 :]))
 
 
-def _next_job(state):
+def _next_job(state: State) -> tuple[State, float]:
     """The state after a free team has chosen, and what that costs."""
     if state.failed:
         return state._replace(failed=state.failed[1:], team=state.failed[0]), ACCESS_COST + 1000
@@ -52,7 +51,7 @@ def _next_job(state):
     return state._replace(team=IDLE), 0
 
 
-def _transitions(state):
+def _transitions(state: State) -> Iterator[tuple[float, State, float]]:
     """(rate, next state, cost)."""
     for unit, wear in enumerate(state.wear):
         if unit == state.team or wear == FAILED:
@@ -76,25 +75,19 @@ def _transitions(state):
         )
 
 
-def solve():
-    """Expected measures over the horizon, from the all-new start."""
-    states, rates, rewards = [State((1, 1, 1), (), (), IDLE)], {}, []
-    for origin, state in enumerate(states):  # grows as it goes
-        spending = 0
-        for rate, following, cost in _transitions(state):
-            if following not in states:
-                states.append(following)
-            rates[states.index(following), origin] = rate
-            rates[origin, origin] = rates.get((origin, origin), 0) - rate
-            spending += rate * cost
-        output = sum(EFFICIENCY[wear - 1] for unit, wear in enumerate(state.wear) if unit != state.team)
-        shortfall = max(0, round(DEMAND - output, 9))
-        rewards.append([(shortfall == 0) / HORIZON, spending, 24 * shortfall, (state.team != IDLE) / HORIZON])
-    # Four more rows accumulate the rewards as the probabilities flow.
-    size = len(states)
-    generator = sparse.lil_array((size + 4, size + 4))
-    for position, rate in rates.items():
-        generator[position] = rate
-    generator[size:, :size] = np.transpose(rewards) / 1000
-    totals = 1000 * expm_multiply(generator.tocsr() * HORIZON, np.eye(1, size + 4)[0])[size:]
-    return dict(zip(("availability", "maintenance_cost", "unserved", "team_utilisation"), totals, strict=True))
+def _rewards(state: State) -> dict[str, float]:
+    output = sum(EFFICIENCY[wear - 1] for unit, wear in enumerate(state.wear) if unit != state.team)
+    shortfall = max(0, round(DEMAND - output, 9))
+    return {
+        "availability": 0 if shortfall else 1 / HORIZON,
+        "unserved": 24 * shortfall,
+        "team_utilisation": 0 if state.team == IDLE else 1 / HORIZON,
+    }
+
+
+def derating_chain() -> Iterator[Check]:
+    """The exact chain in `derating_chain.py`"""
+    summary = measured(CASE, STRATEGY, 40_000)
+    totals = expected_totals(State((1, 1, 1), (), (), IDLE), _transitions, "maintenance_cost", _rewards, HORIZON)
+    for measure, expected in totals.items():
+        yield compare(f"Three derating units: {measure.replace('_', ' ')}", expected, summary, measure)

@@ -3,21 +3,9 @@
 import pytest
 
 import kofn
-from tests.builders import case, component, kind, strategy
-from tests.reference.simulator import Reference
+from tests.builders import VISITS, case, component, kind, strategy
 
-VISITS = {"cost": 300, "access_cost": 50, "preparation": 1, "travel": 2}
 WEARING = (1, 0.8, 0.5, 0)
-
-
-@pytest.fixture(params=["kernel", "reference"])
-def expect(request):
-    def check(plant, plan, **expected):
-        plant, plan = kofn.load_case(plant), kofn.load_strategy(plan)
-        found = kofn.evaluate(plant, plan, 1).summary if request.param == "kernel" else Reference(plant, plan).run()
-        assert {name: found[name] for name in expected} == pytest.approx(expected, rel=1e-12)
-
-    return check
 
 
 def test_a_failure_waits_for_the_team_and_its_replacement(expect):

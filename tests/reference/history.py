@@ -1,0 +1,47 @@
+"""How each component stands on day 0."""
+
+from kofn.model.distributions import Constant, Empirical, Weibull
+from kofn.simulation import layout
+
+
+def begin(plant, component, owned):
+    """`owned` describes the component's subsystem, and is None for one that is bought."""
+    given = owned.components.get(component.name) if owned else None
+    unit_age = plant.ticks(owned.age) if owned else 0
+    if given and given.state:
+        plant.enter(component, given.state)
+        component.age = unit_age if given.age is None else plant.ticks(given.age)
+    elif given and given.age is not None:
+        _having_lasted(plant, component, given.age)
+    elif unit_age:
+        component.age = unit_age
+        while (life := _live(plant, component)) <= component.age:
+            component.age -= life
+    else:
+        plant.enter(component, component.spec.initial_state)
+    component.recorded = component.state
+
+
+def _having_lasted(plant, component, days):
+    component.age = plant.ticks(days)
+    has_two_states, sojourn = component.spec.states == 2, component.spec.sojourn[0]
+    _, shape = sojourn.standardised()
+    if not days or (has_two_states and isinstance(shape, Weibull) and shape.shape == 1):
+        plant.enter(component, 1)
+    elif has_two_states and not isinstance(shape, Constant | Empirical):
+        life = plant.luck.life_past(days, sojourn, (*component.stream, layout.HISTORY))
+        component.remaining = max(1, life - component.age)
+    else:
+        while _live(plant, component) <= component.age:
+            pass
+
+
+def _live(plant, component):
+    """Wear from new until it fails or a sojourn passes its age. Returns when the last sojourn ends."""
+    lived = 0
+    for state, sojourn in enumerate(component.spec.sojourn, 1):
+        lived += max(1, plant.luck.ticks(sojourn, (*component.stream, layout.HISTORY)))
+        if lived > component.age:
+            component.state, component.remaining = state, lived - component.age
+            break
+    return lived

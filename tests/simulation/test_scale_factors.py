@@ -1,0 +1,55 @@
+"""A scale factor gives what scaling each of its inputs by hand gives."""
+
+import pandas as pd
+import pytest
+
+import kofn
+from kofn.model.case import Scale
+from kofn.model.durations import parse_duration
+from tests import generated
+from tests.features import components, kinds
+
+
+def _inputs(plant):
+    """For each factor, the mappings and the keys in them that it scales."""
+    parts, types = components(plant), list(plant["types"].values())
+    repairs, replacements = [part["repair"] for part in parts], [part["replace"] for part in parts]
+    services, spares = list(plant.get("services", {}).values()), list(plant.get("spares", {}).values())
+    return {
+        "price": (types, ["price"]),
+        "sojourn": (parts, ["sojourn"]),
+        "work_cost": (repairs + replacements + services, ["cost"]),
+        "repair_cost": (repairs, ["cost"]),
+        "replacement_cost": (replacements, ["cost"]),
+        "work_time": (repairs + replacements + services, ["duration"]),
+        "visit_cost": (kinds(plant), ["cost", "access_cost"]),
+        "visit_time": (kinds(plant), ["preparation", "travel"]),
+        "service_cost": (services, ["cost"]),
+        "crew_cost": (kinds(plant), ["yearly_cost", "hourly_cost"]),
+        "ownership_cost": (types, ["yearly_cost"]),
+        "holding_cost": (spares, ["holding_cost"]),
+        "lead_time": (spares, ["lead_time"]),
+        "revenue": ([plant.get("production", {})], ["price"]),
+    }
+
+
+def _doubled(value):
+    if isinstance(value, dict):
+        return {key: entry if key in ("dist", "shape") else _doubled(entry) for key, entry in value.items()}
+    if isinstance(value, list):
+        return [_doubled(entry) for entry in value]
+    return 2 * (parse_duration(value) if isinstance(value, str) else value)
+
+
+@pytest.mark.parametrize("factor", Scale.model_fields)
+def test_a_factor_equals_scaling_by_hand(factor):
+    mattered = False
+    for seed in range(8):
+        plant, plan = generated.plant(seed, share=1)
+        scaled = kofn.evaluate(plant | {"scale": {factor: 2}}, plan, 3).replications
+        mattered = mattered or not scaled.equals(kofn.evaluate(plant, plan, 3).replications)
+        mappings, keys = _inputs(plant)[factor]
+        for mapping in mappings:
+            mapping.update({key: _doubled(mapping[key]) for key in keys if key in mapping})
+        pd.testing.assert_frame_equal(scaled, kofn.evaluate(plant, plan, 3).replications, rtol=1e-9, obj=f"seed {seed}")
+    assert mattered
