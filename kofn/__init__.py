@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from kofn.api import evaluate, optimize, pareto, resume, run_experiment
+    from kofn.api import evaluate, optimize, pareto, resume, run_experiment, sensitivity, sweep
     from kofn.errors import InputError, RunError
     from kofn.inputs.loading import load_case, load_strategy
     from kofn.model.case import Case
@@ -29,6 +29,8 @@ __all__ = [
     "pareto",
     "resume",
     "run_experiment",
+    "sensitivity",
+    "sweep",
 ]
 
 # Imported on first use: Ray's workers and the command line's first checks need none of this.

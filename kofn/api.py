@@ -1,24 +1,45 @@
 """The functions that `import kofn` offers."""
 
+import logging
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from kofn.errors import printable
 from kofn.inputs.checks import checked_job
 from kofn.inputs.experiment import Experiment, from_file
 from kofn.inputs.loading import Source, load_case, load_strategy
+from kofn.inputs.python_sweep import from_python
 from kofn.jobs.session import Session
 from kofn.model.case import Case
+from kofn.model.fields import by_identity
 from kofn.model.strategy import Strategy
-from kofn.results.run import Run
+from kofn.report.progress import showing
+from kofn.report.warnings import case_warnings, stranded_work
+from kofn.results.run import Run, summary_of
 
 Choice = str | Mapping[str, Any]
 Folder = str | os.PathLike[str]
 
 
+def _warn(warnings: list[str]) -> None:
+    for warning in warnings:
+        logging.getLogger("kofn").warning("Warning: %s", printable(warning))
+
+
+@by_identity
+def _warn_once_about(case: Case) -> None:
+    _warn(case_warnings(case))
+
+
 def _finish(session: Session) -> Run:
-    run = session.run()
+    job, progress = session.experiment.jobs[0], session.progress
+    _warn_once_about(job.case)
+    with showing(lambda: f"{progress.activity}, {progress.share:.0%}: {progress.note}".removesuffix(": ")):
+        run = session.run()
+    if run.best:
+        _warn(stranded_work(job.case, run.best, summary_of(run)))
     session.write_report(run)
     return run
 
@@ -92,6 +113,37 @@ def pareto(
     """Like `optimize`, for the case's target and each of `targets`. The result has `front` and `plans`."""
     keys = {"replications": replications, "seed": seed, "precision": precision, "trace": trace, "report": report}
     return _run("pareto", case, strategy, out, targets=targets, search=search, executor=executor, **keys)
+
+
+def sensitivity(
+    case: Source | Case,
+    strategy: Source | Strategy,
+    replications: int | None = None,
+    seed: int = 0,
+    *,
+    change: float = 0.2,
+    executor: Choice = "auto",
+    out: Folder | None = None,
+    report: bool = True,
+) -> Run:
+    """Move each family of inputs, and each component's life, down and up by the share `change`, for one plan.
+
+    The result's `sensitivity` has a row for each input: what it does to cost and availability, and the factor at which
+    the target is lost. The other arguments are those of `evaluate`.
+    """
+    keys = {"replications": replications, "seed": seed, "change": change, "report": report}
+    return _run("sensitivity", case, strategy, out, executor=executor, **keys)
+
+
+def sweep(values: Mapping[str, Any], /, **keys: Any) -> Run:
+    """Run a job for each combination of `values`, which maps keys of the command line to lists or ranges.
+
+        kofn.sweep({"strategy.teams": [1, 2, 3]}, case="wind_farm", strategy="preventive", replications=200)
+
+    `keys` hold for every job. `command` is "evaluate" where there is a strategy, and otherwise "optimize". Cases and
+    strategies may be objects. The result's `summary` has a row for each job.
+    """
+    return _finish(Session.start(from_python(values, keys)))
 
 
 def run_experiment(path: Folder, *overrides: str) -> Run:

@@ -3,7 +3,9 @@
 from typing import Any
 
 from kofn.cli import terminal
+from kofn.cli.tables_read import show_tables_read
 from kofn.errors import InputError
+from kofn.inputs.case_files import CaseFiles
 from kofn.inputs.checks import checked_job
 from kofn.inputs.experiment import case_from_command
 from kofn.inputs.loading import bundled, load_strategy, locate
@@ -50,10 +52,12 @@ def _search_time(case: Case, source: str) -> str:
 
 
 def check(source: str, overrides: list[str]) -> None:
-    case = case_from_command(source, overrides)
+    files = CaseFiles()
+    case = case_from_command(source, overrides, files)
     terminal.say(case.name, "bold")
     for section in assumption_sections(case):
         terminal.show_table(*section)
+    show_tables_read(case, files)
     terminal.say()
     for warning in case_warnings(case):
         terminal.say(f"Warning: {warning}", "yellow")

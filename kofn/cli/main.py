@@ -35,6 +35,11 @@ _JOBS = {
         "find the cheapest plans over a range of targets",
         f"  targets=[0.9,0.99]    besides the case's own\n{_SEARCHING}",
     ),
+    "sensitivity": (
+        "move each input down and up for one plan, and find how far it can go",
+        "  strategy=NAME|FILE    the plan, such as a search's best.yaml\n"
+        "  change=0.2            the share by which each input is moved\n",
+    ),
 }
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from kofn.cli import terminal
 from kofn.errors import InputError, printable
 from kofn.inputs.loading import CONF, bundled
+from kofn.inputs.paths import files_of
 from kofn.inputs.yaml_file import read_yaml
 from kofn.model.fields import unknown
 
@@ -26,7 +27,7 @@ def _contents(path: Path, name: str | None) -> dict[Path, bytes]:
         return {path: Path(__file__).with_name("new_case.yaml").read_bytes()}
     source = CONF / "case" / f"{name}.yaml"
     contents = {path: re.sub(rb"(?m)^name: .*\n", b"", source.read_bytes())}  # so that it takes its file's name
-    for file in [entry["file"] for entry in read_yaml(source).values() if isinstance(entry, dict) and "file" in entry]:
+    for file in files_of(read_yaml(source)):
         data, copy = (source.parent / file).read_bytes(), path.parent / file
         if copy == path:
             raise InputError(printable(f"{path}: not written: the case needs this name for its data"))

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 def dispatch(arguments: argparse.Namespace) -> int:
     path = Path(getattr(arguments, "path", "")).expanduser()
     match arguments.verb:
-        case "evaluate" | "optimize" | "pareto":
+        case "evaluate" | "optimize" | "pareto" | "sensitivity":
             return _start(from_command(arguments.verb, arguments.overrides, is_sweep=arguments.multirun))
         case "run":
             return _start(from_file(path, arguments.overrides))
@@ -59,6 +59,8 @@ def _start(experiment: Experiment) -> int:
 
 
 def _carry_out(session: "Session", out: Path) -> int:
+    from kofn.results.run import rows_of
+
     resume = f"kofn resume {shlex.quote(str(out))}"
     try:
         with terminal.live(session.progress):
@@ -75,8 +77,8 @@ def _carry_out(session: "Session", out: Path) -> int:
     terminal.say(f"Results: {out}" + (f"\nReport: {out / report.name}" if report else ""))
     if run.info["status"] != "finished":
         raise RunError(f"some jobs failed. To try them again: {resume}")
-    is_met = run.summary["feasible"].all() if run.is_sweep else run.summary["feasible"]
-    return DONE if is_met or run.info["command"] == "evaluate" else MISSED_TARGET
+    is_met = all(row["feasible"] for row in rows_of(run, "summary"))
+    return DONE if is_met or run.info["command"] in ("evaluate", "sensitivity") else MISSED_TARGET
 
 
 def _show(run: "Run") -> None:

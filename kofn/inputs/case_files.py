@@ -46,6 +46,13 @@ class CaseFiles:
             case["types"] = {name: self._type(str(name), kind, names, source) for name, kind in types.items()}
         return case
 
+    def keys_for(self, weather: Weather) -> dict[str, str]:
+        """The keys by which a case's document can name a weather that is in memory."""
+        keys = stored_keys(weather, shared_name(weather))
+        label = _label("weather", WeatherFile.parse(keys, "weather"))
+        self._records[label], self.stored[label] = weather, keys
+        return keys
+
     def _once(self, label: str, read: Callable[[], Any]) -> Any:
         if label not in self.stored:
             self.stored[label] = read()

@@ -18,7 +18,7 @@ from kofn.inputs.yaml_file import read_yaml
 from kofn.model import limits
 from kofn.model.case import Case
 from kofn.model.fields import unknown
-from kofn.model.job import JOBS, Job
+from kofn.model.job import JOBS, EvaluateJob, Job
 from kofn.model.strategy import Strategy
 
 _USUAL_STRATEGIES = {"wind_farm": "opportunistic"}  # any other bundled case has one of its own name
@@ -35,6 +35,13 @@ class Experiment:
 def from_command(command: str, arguments: list[str], *, is_sweep: bool) -> Experiment:
     overrides = parse_overrides(arguments, may_sweep=is_sweep)
     return _Composer(command, overrides, command, {}, {}, CaseFiles()).experiment(is_sweep=is_sweep)
+
+
+def from_overrides(
+    command: str, overrides: dict[str, Override], stored: dict[str, Any], files: CaseFiles
+) -> Experiment:
+    """A sweep, whose `case` and `strategy` may name documents that are `stored` for each group."""
+    return _Composer(command, overrides, "sweep", {}, stored, files).experiment(is_sweep=True)
 
 
 def case_from_command(source: str, arguments: list[str], files: CaseFiles | None = None) -> Case:
@@ -99,6 +106,7 @@ class _Composer:
         files: CaseFiles,
     ) -> None:
         self._command, self._overrides, self._source = command, overrides, source
+        self._needs_strategy = issubclass(JOBS[command], EvaluateJob)
         self._bases = {group: bases.get(group, Path()) for group in GROUPS}
         self._groups = Groups(stored)
         self._files = files
@@ -128,14 +136,14 @@ class _Composer:
         for key in sorted(self._overrides.keys() - {"format"}):
             if (head := key.partition(".")[0]) not in known:
                 raise InputError(printable(f"{self._source}: {key}: {unknown('key', head, known)}"))
-            if head == "strategy" != key and self._command != "evaluate" and "strategy" not in self._overrides:
+            if head == "strategy" != key and not self._needs_strategy and "strategy" not in self._overrides:
                 advice = f"give strategy= to start from, or fix the variable with search.bounds{key[len(head) :]}"
                 raise InputError(printable(f"{self._source}: {key}: {advice}"))
 
     def _choices(self, settings: Mapping[str, Any]) -> dict[str, Any]:
         fields = JOBS[self._command].model_fields
         choices = {group: settings.get(group, default_choice(group)) for group in GROUPS if group in fields}
-        if self._command == "evaluate" and "strategy" not in settings and choices["case"] in bundled("case"):
+        if self._needs_strategy and "strategy" not in settings and choices["case"] in bundled("case"):
             choices["strategy"] = _USUAL_STRATEGIES.get(choices["case"], choices["case"])
         return {group: None if choice is DELETE else choice for group, choice in choices.items()}
 
@@ -144,7 +152,7 @@ class _Composer:
         document = self._groups.compose(choices, self._bases)
         for key in sorted(settings.keys() - GROUPS):  # a mapping before the keys inside it, however they were typed
             document = with_value(document, key, settings[key], key)
-        if "strategy" not in document and self._command == "evaluate":
+        if "strategy" not in document and self._needs_strategy:
             names = ", ".join(bundled("strategy"))
             raise InputError(f"{self._source}: strategy: this key is required. Allowed: {names}, or a YAML file's path")
         sources = {"": self._source}

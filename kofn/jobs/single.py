@@ -3,10 +3,12 @@
 import math
 import random
 
+from kofn.jobs import sensitivity
 from kofn.jobs.context import Context
 from kofn.jobs.measure import evaluate, planned_replications
 from kofn.jobs.optimize import expected_seconds, optimize
-from kofn.model.job import EvaluateJob, Job, OptimizeJob
+from kofn.jobs.years import add_years_and_components
+from kofn.model.job import EvaluateJob, Job, OptimizeJob, SensitivityJob
 from kofn.results.outcome import Outcome
 from kofn.runtime.choice import Effort
 from kofn.simulation.simulator import simulator_for
@@ -22,6 +24,8 @@ def seconds_for(job: Job) -> float:
     """A rough time on one core."""
     if isinstance(job, OptimizeJob):
         return expected_seconds(job)
+    if isinstance(job, SensitivityJob):
+        return sensitivity.expected_seconds(job)
     assert isinstance(job, EvaluateJob)
     replications = max(planned_replications(job), (2 * _TYPICAL_SPREAD / job.precision) ** 2 if job.precision else 0)
     simulator = simulator_for(job.case)
@@ -44,9 +48,13 @@ def total_effort(jobs: list[Job]) -> Effort:
 async def run_job(context: Context, job: Job) -> Outcome:
     if isinstance(job, OptimizeJob):
         outcome = await optimize(context, job)
+    elif isinstance(job, SensitivityJob):
+        outcome = await sensitivity.sensitivity(context, job)
     else:
         assert isinstance(job, EvaluateJob)
         outcome = await evaluate(context, job)
+    if not context.is_in_sweep:
+        add_years_and_components(outcome)
     if context.folder:
         context.progress.activity = "Writing"
         outcome.write(context.folder)

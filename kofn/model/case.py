@@ -212,3 +212,16 @@ class Case(Record):
         """Of a fleet with `counts` of each type, less those that are owned."""
         bought = (max(0, count - owned) for count, owned in zip(counts, self.owned, strict=True))
         return float(sum(count * price for count, price in zip(bought, self.prices, strict=True)))
+
+    def __repr__(self) -> str:
+        return self._card().text()
+
+    __str__ = __repr__
+
+    def _repr_html_(self) -> str:
+        return self._card().html()
+
+    def _card(self) -> Any:
+        from kofn.report.display import case_card
+
+        return case_card(self)

@@ -2,25 +2,28 @@
 
 from typing import Literal, NamedTuple
 
+Direction = Literal["up", "down"]
+
 
 class Family(NamedTuple):
     label: str
-    harms: Literal["up", "down"] | None = None  # the way in which it lowers availability, if it bears on that
+    costs: tuple[str, ...] = ()  # for a family of costs, the columns in which it can show
+    harms: Direction | None = None  # for any other, the way in which it lowers availability
 
 
 FAMILIES = {
-    "price": Family("Purchase prices"),
-    "sojourn": Family("All component lives", "down"),
-    "work_cost": Family("Cost of all work"),
-    "repair_cost": Family("Repair costs"),
-    "replacement_cost": Family("Replacement costs"),
-    "service_cost": Family("Service costs"),
-    "work_time": Family("Time that work takes", "up"),
-    "visit_cost": Family("Cost of visits"),
-    "visit_time": Family("Time for a team to come", "up"),
-    "crew_cost": Family("Wages and charter rates"),
-    "ownership_cost": Family("Ownership costs"),
-    "holding_cost": Family("Cost of holding spares"),
-    "lead_time": Family("Lead time of spares", "up"),
-    "revenue": Family("Price of production"),
+    "price": Family("Purchase prices", ("initial_cost",)),
+    "sojourn": Family("Component lives", harms="down"),
+    "work_cost": Family("Cost of all work"),  # the next three together
+    "repair_cost": Family("Repair costs", ("repair_cost",)),
+    "replacement_cost": Family("Replacement costs", ("replacement_cost", "spares_cost")),
+    "service_cost": Family("Service costs", ("service_cost",)),
+    "work_time": Family("Time that work takes", harms="up"),
+    "visit_cost": Family("Cost of visits", ("dispatch_cost", "access_cost")),
+    "visit_time": Family("Time for a team to come", harms="up"),
+    "crew_cost": Family("Wages and charter rates", ("crew_cost",)),
+    "ownership_cost": Family("Ownership costs", ("ownership_cost",)),
+    "holding_cost": Family("Cost of holding spares", ("spares_cost",)),
+    "lead_time": Family("Lead time of spares", harms="up"),
+    "revenue": Family("Price of production", ("lost_revenue",)),
 }

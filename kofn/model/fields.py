@@ -149,6 +149,10 @@ class Record(BaseModel):
             lines = list(dict.fromkeys(f"{source}: {_explain(problem, at)}" for problem in problems[:50]))
             raise InputError(printable("\n".join(lines[:5]))) from None
 
+    def __dir__(self) -> list[str]:
+        """For completion, in which pydantic's forty names would bury ours."""
+        return [name for name in super().__dir__() if name.startswith("__") or name not in _PYDANTIC_NAMES]
+
     def to_dict(self) -> dict[str, Any]:
         """Plain data that loads back to an equal record."""
         return self.model_dump(mode="json", exclude_none=True)
@@ -170,6 +174,7 @@ def by_identity(function: Callable[[R], T]) -> Callable[[R], T]:
 
 
 _REMEMBERED = 64
+_PYDANTIC_NAMES = frozenset(dir(BaseModel))
 _COMPLAINTS = {
     "model_type": "must be a mapping of keys to values",
     "dict_type": "must be a mapping of names to values",

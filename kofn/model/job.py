@@ -130,4 +130,15 @@ class ParetoJob(OptimizeJob):
         return own, *sorted(others, key=lambda target: (target < own, abs(target - own)))
 
 
-JOBS: dict[str, type[Job]] = {"evaluate": EvaluateJob, "optimize": OptimizeJob, "pareto": ParetoJob}
+class SensitivityJob(EvaluateJob):
+    command: Literal["sensitivity"] = "sensitivity"  # type: ignore[assignment]
+    change: Annotated[Share, Field(gt=0, lt=1)] = 0.2
+    """Each input is moved down and up by this share of itself."""
+
+
+JOBS: dict[str, type[Job]] = {
+    "evaluate": EvaluateJob,
+    "optimize": OptimizeJob,
+    "pareto": ParetoJob,
+    "sensitivity": SensitivityJob,
+}

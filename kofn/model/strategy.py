@@ -68,6 +68,11 @@ class Strategy(Record):
     def counts(self, case: Case) -> list[int]:
         return [self.subsystems.get(name, 0) for name in case.types]
 
+    def components(self, case: Case) -> list[str]:
+        """The names of those in its fleet, in the case's order."""
+        present = {name for kind, count in self.subsystems.items() if count for name in case.types[kind].components}
+        return [name for name in case.states if name in present]
+
     def levels(self, case: Case) -> dict[str, tuple[int, int, int]]:
         """(preventive, opportunistic, restore_to) for every component of the case."""
         levels = {}
@@ -84,6 +89,20 @@ class Strategy(Record):
         """Raise an InputError unless this is a plan for `case`."""
         if misfit := first_misfit(self, case):
             raise InputError(printable(f"{source}: {misfit}"))
+
+    def __repr__(self) -> str:
+        return f"Strategy({', '.join(f'{key}={value!r}' for key, value in self.to_dict().items() if key != 'format')})"
+
+    def __str__(self) -> str:
+        return self._card().text()
+
+    def _repr_html_(self) -> str:
+        return self._card().html()
+
+    def _card(self) -> Any:
+        from kofn.report.display import strategy_card
+
+        return strategy_card(self)
 
 
 _RUN_TO_FAILURE = Thresholds()

@@ -5,7 +5,7 @@ from kofn.report.numbers import in_currency, labelled, listed, percent, rounded
 from kofn.report.plan import differences, in_brief
 from kofn.report.sections import Row, Section, cost, estimate, interval, share, table
 from kofn.report.verdict import baseline_name
-from kofn.results.run import Run
+from kofn.results.run import Run, columns_of, rows_of
 
 
 def against_baseline(case: Case, summary: Row) -> Section:
@@ -27,7 +27,7 @@ def runners_up(run: Run, case: Case) -> Section:
             labelled("Extra cost", case.currency): estimate(row, "extra_cost"),
             "What differs": differences(case, plan, run.best),
         }
-        for number, (row, plan) in enumerate(zip(run.runners_up.to_dict("records"), run.plans, strict=True), 1)
+        for number, (row, plan) in enumerate(zip(rows_of(run, "runners_up"), run.plans, strict=False), 1)
     ]
     return table("Runners-up that cannot be told from it (in plans/)", rows)
 
@@ -35,8 +35,8 @@ def runners_up(run: Run, case: Case) -> Section:
 def answers(run: Run) -> dict[float, int | None]:
     """For each target that was searched, the row of the cheapest plan of the front that reaches it, if any does."""
     assert run.case
-    targets = {*run.trace["target"].unique().tolist(), run.case.target} - {0.0}
-    reached = run.front["availability"].tolist()
+    targets = {*columns_of(run, "trace", ["target"])["target"].tolist(), run.case.target} - {0.0}
+    reached = columns_of(run, "front")["availability"]
     return {
         target: next((row for row, availability in enumerate(reached) if availability >= target), None)
         for target in sorted(targets)
@@ -59,7 +59,7 @@ def front(run: Run, case: Case) -> Section:
             "For each point gained": estimate(row, "cost_per_point") if number else "",
             "In brief": in_brief(case, plan),
         }
-        for number, (row, plan) in enumerate(zip(run.front.to_dict("records"), run.plans, strict=True))
+        for number, (row, plan) in enumerate(zip(rows_of(run, "front"), run.plans, strict=True))
     ]
     if unanswered := [percent(target) for target, answer in answered.items() if answer is None]:
         rows.append(dict.fromkeys(rows[0], "") | {"Plan": "none found", "Cheapest for the target": listed(unanswered)})

@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
-from typing import NamedTuple
-
-import jinja2
+from typing import TYPE_CHECKING, NamedTuple
 
 from kofn.report.chart import Chart
-from kofn.report.sections import Section
+from kofn.report.sections import Headline, Section
 from kofn.report.svg import swatch, to_svg
-from kofn.report.verdict import Headline
+
+if TYPE_CHECKING:
+    import jinja2
 
 
 class Part(NamedTuple):
@@ -44,7 +44,9 @@ def _unbroken(text: str) -> str:
 
 
 @cache
-def template(name: str) -> jinja2.Template:
+def template(name: str) -> "jinja2.Template":
+    import jinja2
+
     loader = jinja2.FileSystemLoader(Path(__file__).parent)
     environment = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
     environment.filters |= {"svg": to_svg, "swatch": swatch, "unbroken": _unbroken}

@@ -1,13 +1,13 @@
 """Charts of one replication: output against demand, from afar and close up."""
 
 import numpy as np
-import pandas as pd
 
 from kofn.model import TOLERANCE
 from kofn.model.case import Case
 from kofn.model.durations import DAYS_A_YEAR
 from kofn.report.chart import BLACK, BLUE, GREEN, RED, Axis, Chart, Symbol
 from kofn.report.numbers import labelled, span
+from kofn.report.sections import Columns
 
 _MOST_MARKS = 300  # failures and visits
 _MOST_CHANGES = 120  # of demand; any more would run together
@@ -19,25 +19,29 @@ _MARKS: dict[str, tuple[str, Symbol, str]] = {
 }
 
 
-def _changes(rows: pd.DataFrame) -> np.ndarray:
+def _some(rows: Columns, which: slice) -> Columns:
+    return {name: values[which] for name, values in rows.items()}
+
+
+def _changes(rows: Columns) -> np.ndarray:
     """The rows at which demand changes."""
-    return np.flatnonzero(np.diff(rows["demand"].to_numpy())) + 1
+    return np.flatnonzero(np.diff(rows["demand"])) + 1
 
 
-def _draw_demand(chart: Chart, rows: pd.DataFrame, time: np.ndarray) -> None:
-    demand = rows["demand"].to_numpy()
+def _draw_demand(chart: Chart, rows: Columns, time: np.ndarray) -> None:
+    demand = rows["demand"]
     if len(_changes(rows)) <= _MOST_CHANGES:
         chart.line(time, demand, "demand", steps=True, colour=RED, dash="solid" if len(_changes(rows)) else "dashed")
         return
     firsts = np.unique(np.searchsorted(time, np.linspace(time[0], time[-1], _PERIODS, endpoint=False)))
-    edges, period = np.append(time[firsts], time[-1]), span(np.ptp(rows["day"].to_numpy()) / _PERIODS, 2)
+    edges, period = np.append(time[firsts], time[-1]), span(np.ptp(rows["day"]) / _PERIODS, 2)
     highest, lowest = np.maximum.reduceat(demand, firsts), np.minimum.reduceat(demand, firsts)
     chart.line(edges, np.append(highest, highest[-1]), f"highest demand in {period}", steps=True, colour=RED)
     chart.line(edges, np.append(lowest, lowest[-1]), "lowest", steps=True, colour=RED, dash="dotted")
 
 
-def _chart(case: Case, rows: pd.DataFrame, title: str, caption: str) -> Chart:
-    days, output = rows["day"].to_numpy(), rows["output"].to_numpy()
+def _chart(case: Case, rows: Columns, title: str, caption: str) -> Chart:
+    days, output = rows["day"], rows["output"]
     unit, size = ("years", DAYS_A_YEAR) if days[-1] - days[0] > 2 * DAYS_A_YEAR else ("days", 1)
     levels = output if case.demand is None else np.append(output, rows["demand"])
     is_whole = bool((np.abs(levels - np.rint(levels)) <= 1e-6).all())
@@ -48,26 +52,27 @@ def _chart(case: Case, rows: pd.DataFrame, title: str, caption: str) -> Chart:
         _draw_demand(chart, rows, time)
     lowest, room = levels.min(), 0.07 * (np.ptp(levels) or levels.max() or 1)
     for number, (event, (label, symbol, colour)) in enumerate(_MARKS.items(), 1):
-        if len(at := time[(rows["event"] == event).to_numpy()]):
+        if len(at := time[rows["event"] == event]):
             chart.points(at, np.full(len(at), lowest - number * room), label, colour=colour, symbol=symbol)
     return chart
 
 
-def _close_up(case: Case, rows: pd.DataFrame) -> Chart:
-    gap = (rows["demand"] * (1 - TOLERANCE) - rows["output"]).to_numpy()[:-1]
-    tightest = int(np.argmax(np.where(np.diff(rows["day"].to_numpy()) > 0, gap, -np.inf)))
+def _close_up(case: Case, rows: Columns) -> Chart:
+    gap = (rows["demand"] * (1 - TOLERANCE) - rows["output"])[:-1]
+    tightest = int(np.argmax(np.where(np.diff(rows["day"]) > 0, gap, -np.inf)))
     changes = _changes(rows)
     first = np.clip(np.searchsorted(changes, tightest) - _CLOSE_UP // 2, 0, len(changes) - _CLOSE_UP)
     where = "deepest shortfall" if gap[tightest] > 0 else "narrowest margin"
-    near = rows.iloc[changes[first] : changes[first + _CLOSE_UP - 1] + 1]
+    near = _some(rows, slice(changes[first], changes[first + _CLOSE_UP - 1] + 1))
     return _chart(case, near, "A closer look", f"The same replication, around its {where}.")
 
 
-def life_charts(case: Case, timeline: pd.DataFrame) -> list[Chart]:
-    rows = timeline[timeline["event"].isin(list(_MARKS)).cumsum() <= _MOST_MARKS]
-    if len(rows) < 2:
+def life_charts(case: Case, timeline: Columns) -> list[Chart]:
+    marks = np.cumsum(sum(timeline["event"] == event for event in _MARKS))
+    rows = _some(timeline, slice(np.searchsorted(marks, _MOST_MARKS, "right")))
+    if len(rows["day"]) < 2:
         return []
-    end = float(rows["day"].iloc[-1])
+    end = float(rows["day"][-1])
     caption = f"One replication, over {'its whole life' if end >= case.horizon else f'its first {span(end)}'}."
     if case.demand is None:
         return [_chart(case, rows, "Capacity in service", caption)]

@@ -62,6 +62,8 @@ def span(days: float, digits: int = 3) -> str:
     """A duration in the unit that suits it."""
     if days == 0:
         return "no time"
+    if 1 < days < 3 and not float(days).is_integer():
+        return counted(float(f"{24 * days:.{digits}g}"), "hour")
     for unit, size, least in [("year", DAYS_A_YEAR, 2), ("day", 1, 1), ("hour", 1 / 24, 1), ("minute", 1 / 1440, 0)]:
         if days >= least * size or days == size:
             return counted(float(f"{days / size:.{digits}g}"), unit)
@@ -91,6 +93,10 @@ def listed(names: Sequence[str], most: int | None = None) -> str:
     return f"{', '.join(names[:-1])} and {names[-1]}" if len(names) > 1 else "".join(names)
 
 
+def lower_first(label: str) -> str:
+    return label[:1].lower() + label[1:]
+
+
 def in_currency(case: Case, amount: str) -> str:
     """A sign such as £ stands before the amount, and a name after it."""
     if not case.currency or amount == "unknown":
@@ -101,7 +107,7 @@ def in_currency(case: Case, amount: str) -> str:
 
 
 def money(case: Case, value: float, error: float = 0.0) -> str:
-    return in_currency(case, with_error(value, error))
+    return in_currency(case, with_error(round(value) if abs(value) >= 1000 and not error else value, error))
 
 
 def spoken_money(case: Case, value: float, digits: int = 3) -> str:

@@ -2,62 +2,81 @@
 
 from pathlib import Path
 
-import numpy as np
-
 from kofn.model.case import Case
-from kofn.report import alternatives, plan_charts, wording
+from kofn.report import alternatives, plan_charts, sensitivity, wording, years
 from kofn.report.assumptions import assumption_sections
 from kofn.report.document import Page, Part, render
 from kofn.report.figures import DOWNTIME_CAUSES
 from kofn.report.life_charts import life_charts
-from kofn.report.plan import plan_sections
-from kofn.report.search_charts import front_chart, search_charts
-from kofn.report.sweep_charts import sweep_charts
+from kofn.report.search_charts import TRACED, front_chart, search_charts
 from kofn.report.sweeps import Sweep
-from kofn.report.verdict import headlines, verdict
-from kofn.report.warnings import warnings
 from kofn.results.files import write_text
 from kofn.results.folder import CONFIG, REPORT
-from kofn.results.parquet import read_parquet
-from kofn.results.run import Run
+from kofn.results.run import Run, columns_of, rows_of, summary_of
 
 _MOST_JOBS = 200
 _MOST_CONFIG = 30_000  # characters; a load profile can run to megabytes
 
 
-def _column(run: Run, name: str) -> np.ndarray:
-    """Of the replications, which may be too many to read whole."""
-    if run.path:
-        return read_parquet(run.path / "replications.parquet", [name])[name].to_numpy()
-    return run.replications[name].to_numpy()
+def _sensitivity(run: Run, case: Case) -> Part:
+    if not (rows := rows_of(run, "sensitivity")):
+        return Part("")
+    change = run.config["change"]
+    charts = sensitivity.tornadoes(case, summary_of(run), rows, change)
+    return Part("What would make it wrong", [sensitivity.changes(case, rows, change)], charts)
 
 
-def _front(run: Run, case: Case) -> list[Part]:
-    if run.front is None:
-        return []
-    chart = front_chart(case, run.front, list(alternatives.answers(run)))
-    return [Part("Other targets", [alternatives.front(run, case)], [chart])]
+def _front(run: Run, case: Case) -> Part:
+    if not (plans := columns_of(run, "front")):
+        return Part("")
+    chart = front_chart(case, plans, list(alternatives.answers(run)))
+    return Part("Other targets", [alternatives.front(run, case)], [chart])
+
+
+def _years(run: Run, case: Case) -> Part:
+    if not (columns := columns_of(run, "years")):
+        return Part("")
+    return Part("Year by year", charts=years.year_charts(case, columns), lead=years.years_in_words(case, columns))
 
 
 def _drivers(run: Run, case: Case) -> Part:
-    summary = run.summary
+    summary = summary_of(run)
     charts = [plan_charts.cost_by_part(case, summary)] if summary["cost"] > summary["initial_cost"] else []
     if any(summary.get(cause) for cause in DOWNTIME_CAUSES):
         charts.append(plan_charts.downtime_by_cause(summary))
-    if summary["failures"] >= 1 and len(case.states) > 1:
+    if components := columns_of(run, "components"):
+        charts += years.component_charts(case, components)
+    elif summary["failures"] >= 1 and len(case.states) > 1:
         charts.append(plan_charts.failures_by_component(case, summary))
     return Part("What drives cost and downtime", charts=charts)
 
 
 def _luck(run: Run, case: Case) -> Part:
     charts = []
-    for name in ("cost", "availability"):
-        values = _column(run, name)
+    for name, values in columns_of(run, "replications", ["cost", "availability"]).items():
         if values.max() - values.min() > 1e-9 * values.max():
             charts.append(plan_charts.spread(case, values, name))
-    if run.timeline is not None:
-        charts += life_charts(case, run.timeline)
+    if timeline := columns_of(run, "timeline"):
+        charts += life_charts(case, timeline)
     return Part("How one life may turn out", charts=charts)
+
+
+def _assumptions(run: Run, case: Case) -> Part:
+    assert run.best
+    types = [name for name, count in run.best.subsystems.items() if count]
+    return Part("Assumptions", assumption_sections(case, types))
+
+
+def _in_full(run: Run, case: Case) -> Part:
+    sections = wording.exact_sections(run)
+    if len(rows := rows_of(run, "years")) > 1:
+        sections.append(years.year_table(case, rows))
+    return Part("Every figure, with its error", sections, lead=wording.basis(run), is_folded=True)
+
+
+def _search(run: Run, case: Case) -> Part:
+    trace = columns_of(run, "trace", TRACED)
+    return Part("The search", wording.search_sections(run), search_charts(case, trace) if trace else [], is_folded=True)
 
 
 def _config(run: Run) -> Part:
@@ -73,6 +92,8 @@ def _footer(run: Run) -> str:
 
 
 def _sweep_page(run: Run) -> Page:
+    from kofn.report.sweep_charts import sweep_charts  # which alone needs pandas
+
     sweep = Sweep(run)
     answer = wording.sweep_answer(sweep, _MOST_JOBS)
     *decision, jobs = answer.sections
@@ -85,28 +106,10 @@ def _sweep_page(run: Run) -> Page:
 def page_of(run: Run) -> Page:
     if run.is_sweep:
         return _sweep_page(run)
-    case, plan = run.case, run.best
-    assert case and plan
-    types = [name for name, count in plan.subsystems.items() if count]
-    searching = search_charts(case, run.trace) if run.trace is not None else []
-    return Page(
-        title=case.name,
-        verdict=verdict(case, run.summary, is_search=wording.is_search(run)),
-        warnings=warnings(run),
-        headlines=headlines(case, run.summary),
-        sections=plan_sections(case, plan),
-        notes=[case.note] if case.note else [],
-        parts=[
-            *_front(run, case),
-            _drivers(run, case),
-            _luck(run, case),
-            Part("Assumptions", assumption_sections(case, types)),
-            Part("Every figure, with its error", wording.exact_sections(run), lead=wording.basis(run), is_folded=True),
-            Part("The search", wording.search_sections(run), searching, is_folded=True),
-            _config(run),
-        ],
-        footer=_footer(run),
-    )
+    assert run.case
+    makers = (_sensitivity, _front, _years, _drivers, _luck, _assumptions, _in_full, _search)
+    parts = [*(make(run, run.case) for make in makers), _config(run)]
+    return wording.first_screen(run)._replace(parts=parts, footer=_footer(run))
 
 
 def write_report(run: Run, path: Path | None = None) -> Path:

@@ -33,11 +33,6 @@ def _fleet(case: Case, strategy: Strategy) -> str:
     return ", ".join(f"{count:,} × {name}" for name, count, _ in fleet if count)  # noqa: RUF001
 
 
-def components_in(case: Case, strategy: Strategy) -> list[str]:
-    present = {name for kind, count in strategy.subsystems.items() if count for name in case.types[kind].components}
-    return [name for name in case.states if name in present]
-
-
 def _teams(case: Case, strategy: Strategy, name: str) -> str:
     crew, stay = strategy.crew(name), case.kinds[name].stay
     teams = counted(crew.teams, f"{name} team" if case.crews else "team")
@@ -61,11 +56,11 @@ def _services(case: Case, strategy: Strategy) -> dict[str, str]:
 
 def _stock(case: Case, strategy: Strategy) -> dict[str, str]:
     stock = {}
-    for name in components_in(case, strategy):
+    for name in strategy.components(case):
         if name in case.spares:
             parts = strategy.stock.get(name, 0)
             shelves = sum(name in case.types[kind].components for kind, count in strategy.subsystems.items() if count)
-            amount = f"{parts:,} for each type" if shelves > 1 else f"{parts:,}"
+            amount = f"{counted(parts, 'part')} for each type" if shelves > 1 else counted(parts, "part")
             stock[name] = amount if parts else "none"
     return stock
 
@@ -83,15 +78,18 @@ def _policy(states: int, preventive: int, opportunistic: int, restore_to: int) -
 
 def _policies(case: Case, strategy: Strategy) -> dict[str, str]:
     levels = strategy.levels(case)
-    return {name: _policy(case.states[name], *levels[name]) for name in components_in(case, strategy)}
+    return {name: _policy(case.states[name], *levels[name]) for name in strategy.components(case)}
 
 
 def _by_name(instructions: Mapping[str, str], nothing: str = "") -> list[str]:
-    """Such as "seal and valve: 2". Many names whose instruction is `nothing` are only counted."""
-    return [
-        f"{listed(names, 3 if text == nothing and len(names) > _MOST_NAMED else None)}: {text}"
-        for text, names in _grouped(instructions).items()
-    ]
+    """Such as "each of seal and valve: 2 parts". Many names whose instruction is `nothing` are only counted."""
+    lines = []
+    for text, names in _grouped(instructions).items():
+        if len(names) == 1 or text == nothing:
+            lines.append(f"{listed(names, 3 if len(names) > _MOST_NAMED else None)}: {text}")
+        else:
+            lines.append(f"each of {listed(names)}: {text}")
+    return lines
 
 
 def _repairs(case: Case, strategy: Strategy) -> Section:
@@ -100,7 +98,10 @@ def _repairs(case: Case, strategy: Strategy) -> Section:
     for policy, names in sorted(groups.items(), key=lambda group: group[0] == _RUN_TO_FAILURE):
         states = {case.states[name] for name in names}
         remark = f" ({min(states)} states)" if len(states) == 1 and states != {2} else ""
-        if len(names) == 1 or len(listed(names)) <= _LONGEST_LABEL:
+        with_states = listed([f"{name} ({case.states[name]} states)" for name in names])
+        if len(states) > 1 and policy != _RUN_TO_FAILURE and len(with_states) <= _LONGEST_LABEL:
+            rows.append((with_states, policy))
+        elif len(names) == 1 or len(listed(names)) <= _LONGEST_LABEL:
             rows.append((listed(names) + remark, policy))
         elif len(groups) == 1:
             rows.append((f"All {len(names)} components{remark}", policy))

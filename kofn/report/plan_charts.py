@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from kofn.model.case import Case
 from kofn.report.chart import BLUE, RED, SKY, Axis, Chart
@@ -10,7 +11,7 @@ from kofn.report.figures import DOWNTIME_CAUSES, over_the_horizon
 from kofn.report.numbers import labelled, percent, span
 from kofn.report.sections import COST_PARTS, LABELS, Row, error_of
 
-MOST_BARS = 10
+_MOST_BARS = 12
 _BINS = 30
 
 
@@ -22,31 +23,39 @@ def availability_axis(case: Case) -> Axis:
     return Axis(LABELS["energy_availability" if case.demand is None else "availability"], percent=True)
 
 
-def _ranked(chart: Chart, summary: Row, columns: Sequence[str], labels: Sequence[str]) -> Chart:
-    """With a bar for each of the largest of `columns`."""
-    bars = [(name, label) for name, label in zip(columns, labels, strict=True) if summary.get(name)]
-    bars = sorted(bars, key=lambda bar: -summary[bar[0]])[: MOST_BARS + 2]
-    chart.y = Axis(names=[label for _, label in bars])
-    chart.bars([summary[name] for name, _ in bars], errors=[1.96 * error_of(summary, name) for name, _ in bars])
+def ranked(chart: Chart, names: Sequence[str], values: ArrayLike, errors: ArrayLike) -> Chart:
+    """With a bar for each of the largest values that is not zero."""
+    means, whiskers = np.asarray(values, float), 1.96 * np.asarray(errors, float)
+    order = np.argsort(-means, kind="stable")[: np.count_nonzero(means)]
+    shown, others = order[:_MOST_BARS], order[_MOST_BARS:]
+    chart.y = Axis(names=[names[position] for position in shown])
+    chart.bars(means[shown], errors=whiskers[shown])
+    chart.caption += " Whiskers are 95% intervals."
+    if len(others):
+        chart.caption += f" Not shown: {len(others)} more, with {means[others].sum() / means.sum():.0%} of the total."
     return chart
 
 
+def _ranked_columns(chart: Chart, summary: Row, columns: Sequence[str], labels: Sequence[str]) -> Chart:
+    return ranked(chart, labels, [summary.get(name, 0) for name in columns], [error_of(summary, n) for n in columns])
+
+
 def cost_by_part(case: Case, summary: Row) -> Chart:
-    caption = f"Means {over_the_horizon(case)}. The whiskers are 95% intervals."
+    caption = f"Means {over_the_horizon(case)}."
     chart = Chart("Cost by part", caption, cost_axis(case))
-    return _ranked(chart, summary, COST_PARTS, [LABELS[name] for name in COST_PARTS])
+    return _ranked_columns(chart, summary, COST_PARTS, [LABELS[name] for name in COST_PARTS])
 
 
 def downtime_by_cause(summary: Row) -> Chart:
-    caption = "Why a unit is out of service. The whiskers are 95% intervals."
+    caption = "Why a unit is out of service."
     chart = Chart("Downtime by cause", caption, Axis("Share of a unit's time", percent=True))
-    return _ranked(chart, summary, DOWNTIME_CAUSES, [LABELS[name] for name in DOWNTIME_CAUSES])
+    return _ranked_columns(chart, summary, DOWNTIME_CAUSES, [LABELS[name] for name in DOWNTIME_CAUSES])
 
 
 def failures_by_component(case: Case, summary: Row) -> Chart:
-    caption = f"In the whole fleet over {span(case.horizon)}, with 95% intervals."
+    caption = f"In the whole fleet over {span(case.horizon)}."
     chart = Chart("Failures by component", caption, Axis(LABELS["failures"]))
-    return _ranked(chart, summary, [f"failures.{name}" for name in case.states], list(case.states))
+    return _ranked_columns(chart, summary, [f"failures.{name}" for name in case.states], list(case.states))
 
 
 def spread(case: Case, values: np.ndarray, name: str) -> Chart:

@@ -1,21 +1,23 @@
 """Charts of a search."""
 
 import numpy as np
-import pandas as pd
 
 from kofn.model.case import Case
 from kofn.report.chart import BLUE, COLOURS, GREY, RED, Axis, Chart, Key
 from kofn.report.numbers import percent
 from kofn.report.plan_charts import availability_axis, cost_axis
+from kofn.report.sections import Columns
+
+TRACED = ["target", "path", "iteration", "regenerated", "cost", "availability"]
 
 
-def _best_so_far(steps: dict[str, np.ndarray], target: float, measure: str) -> np.ndarray:
+def _best_so_far(steps: Columns, target: float, measure: str) -> np.ndarray:
     """For each of one path's steps, the measure of the best that the path has stood on by then."""
     order = np.lexsort((steps["cost"], (target - steps["availability"]).clip(min=0)))
     return steps[measure][order[np.minimum.accumulate(np.argsort(order))]]
 
 
-def _convergence(case: Case, paths: dict[int, dict[str, np.ndarray]], measure: str) -> Chart:
+def _convergence(case: Case, paths: dict[int, Columns], measure: str) -> Chart:
     caption = "Each path's best so far, by the search's own few replications. The axis leaves out the wildest starts."
     axis = cost_axis(case) if measure == "cost" else availability_axis(case)
     chart = Chart(f"The search: {measure}", caption, Axis("Iteration", whole=True), axis)
@@ -34,17 +36,16 @@ def _convergence(case: Case, paths: dict[int, dict[str, np.ndarray]], measure: s
     return chart
 
 
-def search_charts(case: Case, trace: pd.DataFrame) -> list[Chart]:
-    own = trace.loc[trace["target"] == case.target, ["path", "iteration", "regenerated", "cost", "availability"]]
-    columns = {name: own[name].to_numpy() for name in own}
-    paths = {
+def search_charts(case: Case, trace: Columns) -> list[Chart]:
+    columns = {name: values[trace["target"] == case.target] for name, values in trace.items()}
+    paths: dict[int, Columns] = {
         path: {name: values[columns["path"] == path] for name, values in columns.items()}
         for path in np.unique(columns["path"])[: len(COLOURS)].tolist()
     }
     return [_convergence(case, paths, measure) for measure in ("cost", "availability")] if paths else []
 
 
-def front_chart(case: Case, plans: pd.DataFrame, targets: list[float]) -> Chart:
+def front_chart(case: Case, plans: Columns, targets: list[float]) -> Chart:
     caption = "Each point is a plan, with its number in the table; there is none between them. Whiskers: 95% intervals."
     chart = Chart("What availability costs", caption, availability_axis(case), cost_axis(case))
     others = [target for target in targets if target != case.target]
@@ -56,9 +57,9 @@ def front_chart(case: Case, plans: pd.DataFrame, targets: list[float]) -> Chart:
         plans["availability"],
         plans["cost"],
         "cheapest plans found",
-        x_errors=1.96 * plans["availability_se"].fillna(0),
-        y_errors=1.96 * plans["cost_se"].fillna(0),
+        x_errors=1.96 * plans["availability_se"],
+        y_errors=1.96 * plans["cost_se"],
         colour=BLUE,
-        texts=[str(number + 1) for number in range(len(plans))],
+        texts=[str(number + 1) for number in range(len(plans["cost"]))],
     )
     return chart

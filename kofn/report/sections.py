@@ -3,10 +3,13 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from kofn.model.case import Case
 from kofn.report.numbers import money, rounded, with_error
 from kofn.simulation.measures import MEASURES, parts_of
 
+Columns = Mapping[str, np.ndarray]
 Row = Mapping[str, Any]  # of a summary, or of any table whose estimates have their errors in NAME_se
 LABELS = {"initial_cost": "Purchase"} | {measure.name: measure.label for measure in MEASURES}
 
@@ -23,6 +26,12 @@ class Section(NamedTuple):
     title: str
     rows: Sequence[Sequence[str]]
     header: Sequence[str] = ()  # without one, each row is a label and its text
+
+
+class Headline(NamedTuple):
+    label: str
+    figure: str
+    remark: str
 
 
 def table(title: str, rows: Sequence[Mapping[str, str]]) -> Section:

@@ -6,7 +6,7 @@ import pandas as pd
 from kofn.model.durations import DAYS_A_YEAR, parse_duration
 from kofn.report.chart import COLOURS, Axis, Chart
 from kofn.report.keys import name_of
-from kofn.report.numbers import labelled, percent
+from kofn.report.numbers import labelled, lower_first, percent
 from kofn.report.sweeps import Sweep, shown
 
 _MEASURES = {"availability": "Availability", "cost": "Cost", "maintenance_cost_per_year": "Yearly maintenance"}
@@ -45,7 +45,7 @@ def _chart(sweep: Sweep, jobs: pd.DataFrame, key: str, others: list[str], measur
     is_share = measure == "availability"
     measured = Axis(labelled(_MEASURES[measure], None if is_share else sweep.currency), percent=is_share)
     lines, held = _lines(sweep, jobs, others)
-    title = f"{_MEASURES[measure]}, by {name_of(key, None).label[:1].lower()}{name_of(key, None).label[1:]}"
+    title = f"{_MEASURES[measure]}, by {lower_first(name_of(key, None).label)}"
     if numbers := _numbers(sweep.label(key), jobs[key]):
         chart = Chart(title, f"The key is {key}. Bands are 95% intervals.{held}", numbers[1], measured)
         for colour, (name, rows) in zip(COLOURS, lines.items(), strict=False):

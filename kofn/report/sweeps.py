@@ -1,5 +1,6 @@
 """A sweep in words. Jobs compete on cost only where they differ by their plans: conditions are not choices."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
@@ -8,7 +9,7 @@ from kofn.report.keys import name_of
 from kofn.report.numbers import counted, labelled, listed, percent, spoken_money
 from kofn.report.sections import Row, Section, estimate, filled, share, table
 from kofn.report.verdict import goal, standing
-from kofn.results.run import Run
+from kofn.results.run import Run, rows_of
 
 _KEYS_OF_THE_GOAL = ("case", "case.availability_target", "case.assurance", "case.currency", "case.unit")
 _WORDS = {"meets": "met", "misses": "missed", "not settled": "not settled"}
@@ -22,11 +23,11 @@ def shown(value: Any) -> str:
 class Sweep:
     def __init__(self, run: Run) -> None:
         self.run, self.keys = run, list(run.info["swept"])
-        self.rows: list[Row] = run.summary.to_dict("records")
+        self.rows: Sequence[Row] = rows_of(run, "summary")
         self.done = [row for row in self.rows if not isinstance(row["error"], str)]
         varied = [key for key in self.keys if len({row[key] for row in self.rows}) > 1]
         self.choices = [key for key in varied if key.partition(".")[0] == "strategy"]
-        if run.info["command"] != "evaluate":
+        if run.info["command"] in ("optimize", "pareto"):
             self.choices = []  # a search's strategy is only where it starts
         self.conditions = [key for key in varied if key not in self.choices]
 
@@ -73,7 +74,7 @@ class Sweep:
         target = self.case_of(row).availability_target
         return "" if target is None else _WORDS[standing(row, target)]
 
-    def cheapest(self, rows: list[Row]) -> Row | None:
+    def cheapest(self, rows: Sequence[Row]) -> Row | None:
         return min((row for row in rows if self.outcome(row) in ("met", "")), key=lambda r: r["cost"], default=None)
 
 

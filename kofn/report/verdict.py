@@ -1,32 +1,35 @@
 """The decision, in figures rounded as people speak: whether the target is met, the cost, the saving and the odds."""
 
-from typing import Literal, NamedTuple
+from typing import Literal
 
+from kofn.model import limits
 from kofn.model.case import Case
 from kofn.report.figures import over_the_horizon
 from kofn.report.numbers import percent, span, spoken, spoken_availability, spoken_money
-from kofn.report.sections import Row, error_of
+from kofn.report.sections import Headline, Row, error_of
 
 Standing = Literal["meets", "misses", "not settled"]
-
-
-class Headline(NamedTuple):
-    label: str
-    figure: str
-    remark: str
 
 
 def standing(row: Row, target: float) -> Standing:
     """A folder of an earlier release has no verdict, but has the interval that it follows from."""
     if isinstance(row.get("verdict"), str):
         return row["verdict"]
-    if row["availability_low"] >= target:
+    if row["availability_low"] >= target or not target:
         return "meets"
     return "misses" if row["availability_high"] < target else "not settled"
 
 
 def goal(case: Case) -> str:
     return f"the availability target of {percent(case.target)}"
+
+
+def _to_settle(summary: Row) -> str:
+    if not (needed := summary.get("replications_to_settle")):
+        return "More replications would tell."
+    if needed > limits.REPLICATIONS:
+        return "No practical number of replications would tell."
+    return f"About replications={float(f'{needed:.2g}'):.0f} should tell."
 
 
 def verdict(case: Case, summary: Row, *, is_search: bool) -> str:
@@ -43,10 +46,8 @@ def verdict(case: Case, summary: Row, *, is_search: bool) -> str:
             return f"No plan was found that reaches {goal(case)}. The nearest misses it, at a cost of {cost}."
         case "misses":
             return f"This plan misses {goal(case)}, at a cost of {cost}."
-    return (
-        f"Whether this plan reaches {goal(case)} is not settled: the 95% interval allows either, "
-        f"and more replications would tell. It costs {cost}."
-    )
+    reason = "too few outages were seen" if summary.get("few_outages") else "the 95% interval allows either answer"
+    return f"Whether this plan reaches {goal(case)} is not settled: {reason}. {_to_settle(summary)} It costs {cost}."
 
 
 def baseline_name(summary: Row) -> str:

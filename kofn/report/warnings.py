@@ -1,18 +1,13 @@
 """What a reader must know beside a result: inputs that seldom mean what they say, and work that was stranded."""
 
 import math
-from typing import TYPE_CHECKING
 
 from kofn.model.case import Case
 from kofn.model.distributions import Constant
 from kofn.model.durations import DAYS_A_YEAR, format_duration
 from kofn.model.strategy import Strategy
 from kofn.report.numbers import listed, span, spoken
-from kofn.report.plan import components_in
 from kofn.report.sections import Row
-
-if TYPE_CHECKING:
-    from kofn.results.run import Run
 
 _SKIPPED_SHARE = 0.05  # of the services that fell due
 _USUAL_WAITS = 3  # work that is older than this many is stranded
@@ -50,7 +45,7 @@ def _usual_wait(case: Case, strategy: Strategy) -> float:
 
 def _likely_causes(case: Case, strategy: Strategy, summary: Row) -> list[str]:
     causes = []
-    present = components_in(case, strategy)
+    present = strategy.components(case)
     is_hidden = any(part.hidden and name in present for k in case.types.values() for name, part in k.components.items())
     if is_hidden and summary["unseen_left"] and math.isinf(strategy.inspect_every):
         causes.append("inspect for hidden failures")
@@ -61,7 +56,7 @@ def _likely_causes(case: Case, strategy: Strategy, summary: Row) -> list[str]:
     return causes
 
 
-def _stranded_work(case: Case, strategy: Strategy, summary: Row) -> list[str]:
+def stranded_work(case: Case, strategy: Strategy, summary: Row) -> list[str]:
     if "oldest_left_days" not in summary:
         return []
     findings = []
@@ -82,8 +77,3 @@ def _stranded_work(case: Case, strategy: Strategy, summary: Row) -> list[str]:
         f"This plan leaves work undone: {', and '.join(findings)}. "
         f"Its cost does not include that work. To get it done, {remedies}."
     ]
-
-
-def warnings(run: "Run") -> list[str]:
-    assert run.case and run.best
-    return case_warnings(run.case) + _stranded_work(run.case, run.best, run.summary)

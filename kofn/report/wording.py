@@ -1,16 +1,19 @@
 """A run's answer in an engineer's words, as the terminal shows it."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from kofn.report import alternatives
+from kofn.report import alternatives, sensitivity
+from kofn.report.confidence import how_sure
+from kofn.report.document import Page
 from kofn.report.figures import figure_sections
 from kofn.report.numbers import counted
 from kofn.report.plan import plan_sections
 from kofn.report.sections import Section, filled
 from kofn.report.sweeps import Sweep, sweep_sections, sweep_verdict
-from kofn.report.verdict import verdict
-from kofn.report.warnings import case_warnings, warnings
-from kofn.results.run import Run
+from kofn.report.verdict import headlines, verdict
+from kofn.report.warnings import case_warnings, stranded_work
+from kofn.results.run import Run, rows_of, summary_of
 
 ERRORS = "± is one standard error."
 
@@ -18,10 +21,10 @@ ERRORS = "± is one standard error."
 class Answer(NamedTuple):
     title: str
     verdict: str
-    warnings: list[str]
+    warnings: Sequence[str]
     sections: list[Section]
     basis: str  # what the figures rest on
-    notes: list[str]  # the case's own
+    notes: Sequence[str]  # the case's own
 
 
 def is_search(run: Run) -> bool:
@@ -30,7 +33,7 @@ def is_search(run: Run) -> bool:
 
 def exact_sections(run: Run) -> list[Section]:
     """The estimates of one run, each to the precision of its error."""
-    case, summary = run.case, run.summary
+    case, summary = run.case, summary_of(run)
     assert case and run.best
     found = figure_sections(case, run.best, summary)
     if "saving" in summary:
@@ -40,12 +43,12 @@ def exact_sections(run: Run) -> list[Section]:
 
 def search_sections(run: Run) -> list[Section]:
     assert run.case
-    return filled([alternatives.runners_up(run, run.case)] if run.runners_up is not None else [])
+    return filled([how_sure(run.case, summary_of(run)), alternatives.runners_up(run, run.case)])
 
 
 def basis(run: Run) -> str:
-    summary, seed = run.summary, run.info["seed"]
-    if "simulated" not in summary or not is_search(run):
+    summary, seed = summary_of(run), run.info["seed"]
+    if not is_search(run):
         return f"From {counted(summary['replications'], 'replication')} with seed {seed}. {ERRORS}"
     return (
         f"From {counted(summary['replications'], 'fresh replication')} that played no part in the choice "
@@ -71,17 +74,39 @@ def sweep_answer(sweep: Sweep, most_jobs: int) -> Answer:
     )
 
 
+def _warnings(run: Run) -> list[str]:
+    assert run.case and run.best
+    return case_warnings(run.case) + stranded_work(run.case, run.best, summary_of(run))
+
+
+def first_screen(run: Run) -> Page:
+    """The decision of a single run."""
+    case, summary = run.case, summary_of(run)
+    assert case and run.best
+    sections, sentences = plan_sections(case, run.best), [verdict(case, summary, is_search=is_search(run))]
+    if moved := rows_of(run, "sensitivity"):
+        sentences.append(sensitivity.finding(case, summary, moved, run.config["change"]))
+        sections += filled([sensitivity.limits(case, summary, moved)])
+    return Page(
+        title=case.name,
+        verdict=" ".join(sentences),
+        warnings=_warnings(run),
+        headlines=headlines(case, summary),
+        sections=sections,
+        notes=[case.note] if case.note else [],
+    )
+
+
 def answer(run: Run, most_jobs: int = 40) -> Answer:
     if run.is_sweep:
         return sweep_answer(Sweep(run), most_jobs)
-    case = run.case
-    assert case and run.best
-    front = [alternatives.front(run, case)] if run.front is not None else []
-    return Answer(
-        title=case.name,
-        verdict=verdict(case, run.summary, is_search=is_search(run)),
-        warnings=warnings(run),
-        sections=[*plan_sections(case, run.best), *front, *exact_sections(run), *search_sections(run)],
-        basis=basis(run),
-        notes=[case.note] if case.note else [],
-    )
+    case, first = run.case, first_screen(run)
+    assert case
+    sections = list(first.sections)
+    if run.info["command"] == "pareto":
+        sections.append(alternatives.front(run, case))
+    if moved := rows_of(run, "sensitivity"):
+        sections.append(sensitivity.changes(case, moved, run.config["change"]))
+    else:
+        sections += [*exact_sections(run), *search_sections(run)]
+    return Answer(first.title, first.verdict, first.warnings, sections, basis(run), first.notes)

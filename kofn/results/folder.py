@@ -22,7 +22,8 @@ from kofn.results.journal import Journal
 from kofn.results.parquet import Block, write_parquet
 
 CONFIG, INFO, CHECKPOINT, REPORT, _LOCK = "config.yaml", "run.json", "checkpoint", "report.html", ".kofn.lock"
-TABLES = ("summary", "replications", "evaluations", "trace", "regions", "runners_up", "front", "events", "timeline")
+TABLES = ["summary", "replications", "evaluations", "trace", "regions", "runners_up", "front", "events", "timeline"]
+TABLES += ["years", "components", "sensitivity"]
 _OURS = {CONFIG, INFO, CHECKPOINT, REPORT, "best.yaml", "plans", *(f"{name}.parquet" for name in TABLES)}
 
 

@@ -3,18 +3,19 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
-import pandas as pd
 import pyarrow as pa
 
 from kofn.inputs.yaml_file import to_yaml
 from kofn.model.job import Job, OptimizeJob
 from kofn.model.strategy import Strategy
-from kofn.results.config import config_text
+from kofn.results.config import HEADING, config_text, weather_files
 from kofn.results.folder import CONFIG, RunFolder
 from kofn.results.parquet import Block, as_table
 from kofn.results.run import Run
+from kofn.results.saving import new_folder
 
 
 def rows_table(rows: list[dict[str, Any]]) -> pa.Table:
@@ -55,24 +56,39 @@ class UnsavedRun(Run):
     def __init__(self, outcome: Outcome, info: dict[str, Any]) -> None:
         self.path, self.info, self._outcome = None, info, outcome
         self.case, self.best, self.plans = outcome.job.case, outcome.best, outcome.plans
+        self._summary_rows = [outcome.summary]
 
-    def _table(self, name: str) -> pd.DataFrame | None:
-        blocks = self._outcome.tables.get(name)
-        return pa.concat_tables(map(as_table, blocks())).to_pandas() if blocks else None
-
-    @cached_property
-    def summary(self) -> Any:
-        return pd.Series(self._outcome.summary, dtype=object)
+    def _arrow(self, name: str, columns: list[str] | None = None) -> pa.Table | None:
+        if not (blocks := self._outcome.tables.get(name)):
+            return None
+        tables = map(as_table, blocks())
+        return pa.concat_tables(table.select(columns) if columns else table for table in tables)
 
     @cached_property
     def config(self) -> dict[str, Any]:
         return self._outcome.job.to_dict()
 
+    def _write_to(self, path: Path) -> None:
+        job = self._outcome.job
+        with new_folder(path, config_text(job), self.info, weather_files([job], is_sweep=False)) as folder:
+            self._outcome.write(folder)
+
 
 class UnsavedSweep(Run):
     def __init__(self, summary: pa.Table, jobs: list[Run | None], config: dict[str, Any], info: dict[str, Any]) -> None:
         self.path, self.info, self.config = None, info, config
-        self.summary, self.jobs, self.best, self.plans = summary.to_pandas(), jobs, None, []
+        self._summary, self.jobs, self.best, self.plans = summary, jobs, None, []
 
-    def _table(self, name: str) -> None:
-        return None
+    def _arrow(self, name: str, columns: list[str] | None = None) -> pa.Table | None:
+        return self._summary if name == "summary" else None
+
+    def _write_to(self, path: Path) -> None:
+        named = zip(self._summary["job"].to_pylist(), self.jobs, strict=True)
+        runs = {name: run for name, run in named if isinstance(run, UnsavedRun)}
+        weather = weather_files((run._outcome.job for run in runs.values()), is_sweep=True)
+        with new_folder(path, HEADING + to_yaml(self.config), self.info, weather) as folder:
+            for name, run in runs.items():
+                job = folder.job(name, dict(run.info))
+                run._outcome.write(job)
+                job.write_info()
+            folder.write_table("summary", [self._summary])

@@ -4,9 +4,10 @@ import os
 from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import pandas as pd
+import numpy as np
+import pyarrow as pa
 
 from kofn.errors import InputError, printable
 from kofn.inputs.loading import load_case, load_strategy
@@ -15,18 +16,33 @@ from kofn.model.strategy import Strategy
 from kofn.results.config import read_config
 from kofn.results.folder import CONFIG, read_info
 from kofn.results.parquet import read_parquet
+from kofn.results.saving import copy_run
+
+if TYPE_CHECKING:  # a command that only prints and draws needs neither
+    import pandas as pd
+    from matplotlib.figure import Figure
 
 
 class Run:
-    """The results of `evaluate`, `optimize`, `pareto` or a sweep. A table that the run does not have is None."""
+    """The results of a command or a sweep. A table that the run does not have is None."""
 
     path: Path | None
     """The run's folder, if it has one."""
     info: Mapping[str, Any]
     """The command, the seed, versions and times."""
 
-    def _table(self, name: str) -> pd.DataFrame | None:
+    def _arrow(self, name: str, columns: list[str] | None = None) -> pa.Table | None:
         raise NotImplementedError
+
+    def _table(self, name: str) -> "pd.DataFrame | None":
+        table = self._arrow(name)
+        return None if table is None else table.to_pandas()
+
+    @cached_property
+    def _summary_rows(self) -> list[dict[str, Any]]:
+        if (table := self._arrow("summary")) is None:
+            raise InputError(printable(f"{self.path}: summary.parquet is missing"))
+        return table.to_pylist()
 
     @cached_property
     def config(self) -> dict[str, Any]:
@@ -36,10 +52,10 @@ class Run:
     @cached_property
     def summary(self) -> Any:
         """The estimates and the strategy as a Series; for a sweep, a DataFrame with a row for each job."""
-        table = self._table("summary")
-        if table is None:
-            raise InputError(printable(f"{self.path}: summary.parquet is missing"))
-        return table if self.is_sweep else pd.Series(table.to_dict("records")[0], dtype=object)
+        import pandas as pd
+
+        first = self._summary_rows[0]
+        return self._table("summary") if self.is_sweep else pd.Series(first, dtype=object)
 
     @property
     def is_sweep(self) -> bool:
@@ -73,9 +89,65 @@ class Run:
     front = cached_property(lambda self: self._table("front"))
     events = cached_property(lambda self: self._table("events"))
     timeline = cached_property(lambda self: self._table("timeline"))
+    years = cached_property(lambda self: self._table("years"))
+    components = cached_property(lambda self: self._table("components"))
+    sensitivity = cached_property(lambda self: self._table("sensitivity"))
+
+    @property
+    def warnings(self) -> list[str]:
+        """What to know beside the result, such as work that the plan leaves undone."""
+        return list(_display().run_card(self).warnings)
+
+    def plot(self, *titles: str) -> "Figure":
+        """The report's main charts in one matplotlib figure; or those with these words in their titles."""
+        return _display().plot(self, titles)
+
+    def report(self, path: str | os.PathLike[str] | None = None) -> Path:
+        """Write the report to `path`, or else into the run's folder, or else here under a name that is free."""
+        return _display().report(self, None if path is None else Path(path).expanduser())
+
+    def save(self, path: str | os.PathLike[str]) -> "Run":
+        """Write a run's folder, with its report, as `out=` would have. Returns the run as stored there."""
+        self._write_to(Path(path).expanduser())
+        saved = load_run(path)
+        saved.report()
+        return saved
+
+    def _write_to(self, path: Path) -> None:
+        raise NotImplementedError
 
     def __repr__(self) -> str:
-        return f"<kofn.Run: {self.info['command']}{' sweep' * self.is_sweep}{f' in {self.path}' * bool(self.path)}>"
+        return _display().run_card(self).text()
+
+    def __str__(self) -> str:
+        return _display().run_card(self, in_full=True).text()
+
+    def _repr_html_(self) -> str:
+        return _display().run_card(self).html()
+
+
+def _display() -> Any:
+    from kofn.report import display
+
+    return display
+
+
+def summary_of(run: Run) -> dict[str, Any]:
+    """A single run's summary. Like the next two, it spares a command the import of pandas."""
+    return run._summary_rows[0]
+
+
+def rows_of(run: Run, name: str) -> list[dict[str, Any]]:
+    """Empty for a table that the run does not have."""
+    if name == "summary":
+        return run._summary_rows
+    table = run._arrow(name)
+    return [] if table is None else table.to_pylist()
+
+
+def columns_of(run: Run, name: str, columns: list[str] | None = None) -> dict[str, np.ndarray]:
+    table = run._arrow(name, columns)
+    return {} if table is None else {column: table[column].to_numpy() for column in table.column_names}
 
 
 class StoredRun(Run):
@@ -83,9 +155,12 @@ class StoredRun(Run):
         self.path = self._folder = path
         self.info = read_info(path)
 
-    def _table(self, name: str) -> pd.DataFrame | None:
+    def _arrow(self, name: str, columns: list[str] | None = None) -> pa.Table | None:
         path = self._folder / f"{name}.parquet"
-        return read_parquet(path).to_pandas() if path.exists() else None
+        return read_parquet(path, columns) if path.exists() else None
+
+    def _write_to(self, path: Path) -> None:
+        copy_run(self._folder, path)
 
     @cached_property
     def config(self) -> dict[str, Any]:
@@ -95,16 +170,14 @@ class StoredRun(Run):
     def jobs(self) -> list[Run | None]:
         if not self.is_sweep:
             return []
-        rows = zip(self.summary["job"], self.summary["error"], strict=True)
-        return [StoredRun(self._folder / name) if pd.isna(error) else None for name, error in rows]
+        return [StoredRun(self._folder / row["job"]) if row["error"] is None else None for row in self._summary_rows]
 
     @cached_property
     def best(self) -> Strategy | None:
         if self.is_sweep:
             return None
-        return load_strategy(
-            self.config["strategy"] if self.info["command"] == "evaluate" else self._folder / "best.yaml"
-        )
+        is_search = self.info["command"] in ("optimize", "pareto")
+        return load_strategy(self._folder / "best.yaml" if is_search else self.config["strategy"])
 
     @cached_property
     def plans(self) -> list[Strategy]:

@@ -1,0 +1,108 @@
+"""How a run, a case and a strategy show themselves in Python: as text, and as HTML in a notebook."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import count
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from kofn.errors import InputError, printable
+from kofn.model.case import Case
+from kofn.model.strategy import Strategy
+from kofn.report.assumptions import assumption_sections
+from kofn.report.document import template
+from kofn.report.sections import Section
+from kofn.report.warnings import case_warnings
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from kofn.results.run import Run
+
+_MOST_ROWS = 30  # of a table
+
+
+class Card(NamedTuple):
+    title: str
+    verdict: str = ""
+    warnings: Sequence[str] = ()
+    sections: Sequence[Section] = ()
+    notes: Sequence[str] = ()
+
+    def _tables(self) -> Iterator[Section]:
+        for title, rows, header in self.sections:
+            cut = f" (the first {_MOST_ROWS} of {len(rows):,})" if len(rows) > _MOST_ROWS + 1 else ""
+            yield Section(title + cut, rows[:_MOST_ROWS] if cut else rows, header)
+
+    def text(self) -> str:
+        lines = [f"{self.title}: {self.verdict}" if self.verdict else self.title]
+        lines += [f"Warning: {warning}" for warning in self.warnings]
+        for title, rows, header in self._tables():
+            rows = [header, *rows] if header else rows
+            widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+            lines += ["", title, *("  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)]
+        return printable("\n".join([*lines, "", *self.notes]).rstrip())
+
+    def html(self) -> str:
+        return template("card.html").render(card=self, sections=self._tables())
+
+
+def case_card(case: Case) -> Card:
+    return Card(case.name, "", case_warnings(case), assumption_sections(case), [case.note] if case.note else [])
+
+
+def _written(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return ", ".join(f"{key}: {_written(entry)}" for key, entry in value.items())
+    return f"{value:.12g}" if isinstance(value, float) else str(value)
+
+
+def strategy_card(strategy: Strategy) -> Card:
+    """By its keys, since its words need a case."""
+    rows = []
+    for key, value in strategy.to_dict().items():
+        if key in ("thresholds", "crews"):
+            rows += [(f"{key}.{name}", _written(entry)) for name, entry in value.items()]
+        elif key != "format":
+            rows.append((key, _written(value)))
+    return Card("A strategy", sections=[Section("Its decisions", rows)])
+
+
+def run_card(run: "Run", *, in_full: bool = False) -> Card:
+    """The report's first screen; or, `in_full`, all that the command line prints."""
+    from kofn.report import wording
+
+    place = [f"Results: {run.path}"] if run.path else []
+    if in_full or run.is_sweep:
+        answer = wording.answer(run)
+        notes = [answer.basis, *answer.notes, *place]
+        return Card(answer.title, answer.verdict, answer.warnings, answer.sections, notes)
+    page = wording.first_screen(run)
+    figures = Section("In round figures", [(label, f"{figure} ({remark})") for label, figure, remark in page.headlines])
+    return Card(page.title, page.verdict, page.warnings, [figures, *page.sections], [*page.notes, *place])
+
+
+def plot(run: "Run", words: Sequence[str]) -> "Figure":
+    from kofn.report.figure import to_figure
+    from kofn.report.page import page_of
+
+    page = page_of(run)
+    charts = [] if words else [chart for part in page.parts if not part.is_folded for chart in part.charts]
+    for word in words:
+        if not (found := [chart for chart in page.charts if str(word).lower() in chart.title.lower()]):
+            titles = "; ".join(chart.title for chart in page.charts) or "none"
+            raise InputError(printable(f"plot: no chart has '{word}' in its title. This run has: {titles}"))
+        charts += found
+    if not charts:
+        raise InputError("plot: this run has no charts")
+    return to_figure(charts)
+
+
+def report(run: "Run", path: Path | None) -> Path:
+    from kofn.report.page import write_report
+
+    if path is None and run.path is None:
+        names = ("report.html" if number == 1 else f"report_{number}.html" for number in count(1))
+        path = next(Path(name) for name in names if not Path(name).exists())
+    elif path and path.is_dir():
+        path /= "report.html"
+    return write_report(run, path)

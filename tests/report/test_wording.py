@@ -1,0 +1,133 @@
+import shutil
+from pathlib import Path
+
+import pytest
+
+import kofn
+from kofn.inputs.yaml_file import to_yaml
+from kofn.report.numbers import every, spoken, spoken_availability, with_error
+from kofn.report.plan import differences, plan_sections
+from tests.report.plants import ONE, clockwork, pumps, words
+
+MTBF = {"mtbf": "2 y", "mttr": "1 d"}
+WEARING = {
+    "efficiency": [1, 1, 0],
+    "sojourn": {"dist": "exponential", "mean": "1 y"},
+    "repair": {"cost": {"fixed": 1}, "duration": 1},
+    "replace": {"cost": 9, "duration": 1},
+}
+
+
+def plan_lines(case, strategy):
+    sections = plan_sections(kofn.load_case(case), kofn.load_strategy(strategy))
+    return [" ".join(row) for section in sections for row in section.rows]
+
+
+@pytest.mark.parametrize(("count", "text"), [(7, "keep 5, buy 2"), (5, "keep 5"), (3, "keep 3, retire 2")])
+def test_an_owned_fleet_is_kept_added_to_or_retired(count, text):
+    assert f"Fleet pump: {text}" in plan_lines(pumps(pump={"owned": 5}), {"subsystems": {"pump": count}})
+
+
+def test_every_decision_is_printed():
+    case = pumps(
+        {"seal": MTBF, "shaft": MTBF | {"crew": "crane"}},
+        unit="m3/h",
+        crews={"crane": {"stay": "2 w", "max_teams": 2}},
+        spares={"seal": {"lead_time": 5}},
+        services={"reseal": {"every": {"step": "1 mo"}, "clock": "running", "renews": "seal"}},
+    )
+    plan = {"subsystems": {"pump": 4}, "wait_for": 2, "call_below": 2.5, "stock": {"seal": 3}}
+    plan |= {"services": {"reseal": "18 mo"}, "crews": {"crane": {"teams": 2, "wait_for": 3}}}
+    assert plan_lines(case, plan)[2:7] == [
+        "Keep 1 standard team, sent once 2 calls have gathered",
+        "Charter up to 2 crane teams, for 14 days, once 3 calls have gathered",
+        "Send a team to inspect when output falls below 2.5 m3/h",
+        "Service reseal: every 18 months of running",
+        "Stock seal: 3 parts",
+    ]
+    one, other = kofn.load_strategy(plan | {"stock": {}, "teams": 2}), kofn.load_strategy(plan)
+    expected = "2 standard teams, sent once 2 calls have gathered; stock seal: none"
+    assert differences(kofn.load_case(case), one, other) == expected
+
+
+def test_fifty_seven_components_take_two_lines():
+    case = pumps({f"mode_{number}": WEARING for number in range(57)})
+    assert plan_lines(case, ONE | {"thresholds": {"mode_4": {"preventive": 1}, "mode_9": {"preventive": 1}}})[3:] == [
+        "mode_4 and mode_9 (3 states) call a team at state 2; restore to new",
+        "The other 55 (3 states) replace when it fails",
+    ]
+
+
+def test_a_constant_life_is_pointed_out_everywhere(cli, caplog):
+    Path("constant.yaml").write_text(to_yaml(clockwork()))
+    Path("one.yaml").write_text(to_yaml(ONE))
+    assert "mtbf: 400 d" in cli("check", "constant.yaml").out
+    assert "mtbf: 400 d" in cli("evaluate", "case=constant.yaml", "strategy=one.yaml", "out=run").out
+    assert "mtbf: 400 d" in Path("run/report.html").read_text()
+    run = kofn.evaluate(clockwork(), ONE, 2)
+    assert all("seal has a constant life" in text for text in (caplog.text, repr(run), run.warnings[0]))
+    assert kofn.evaluate(pumps(), ONE, 20).warnings == []
+
+
+def test_stranded_work_is_a_warning():
+    hidden = pumps({"seal": {"mtbf": "50 y", "mttr": 1}, "valve": MTBF | {"hidden": True}})
+    assert "inspect for hidden failures" in kofn.evaluate(hidden, ONE, 50).warnings[0]
+    assert kofn.evaluate(hidden, ONE | {"inspect_every": "2 y"}, 50).warnings == []
+    # One team has time for 3 of the 9 services that fall due in each month.
+    crowded = pumps({"seal": {"mtbf": "1e6 y", "mttr": 1}}, services={"clean": {"every": 30, "duration": 10}})
+    assert "66% of the services" in kofn.evaluate(crowded, {"subsystems": {"pump": 9}}, 2).warnings[0]
+
+
+def test_with_no_demand_the_result_is_one_of_production():
+    case = clockwork(demand=None, availability_target=None, production={"price": 2}, currency="£", unit="MW")
+    text = words(kofn.evaluate(case, ONE, 2))
+    assert "at an energy availability of 83.3%" in text  # 1,000 days of 1,200
+    assert "Lost revenue £9,600" in text  # 200 days of 24 MWh
+    assert "Produced 24,000 MWh" in text
+    assert "Being worked on 16.6667%" in text
+    assert "target" not in text
+
+
+def test_meets_is_not_said_of_a_target_within_the_interval():
+    mean = kofn.evaluate(pumps(), ONE, 200).summary["availability"]
+    run = kofn.evaluate(pumps(availability_target=round(mean, 4)), ONE, 200)
+    assert "is not settled" in str(run)
+    assert "meets" not in str(run) + repr(run)
+
+
+def test_a_sweep_ranks_plans_but_not_conditions():
+    keys = {"case": pumps(currency="EUR"), "strategy": ONE, "replications": 50}
+    wear = words(kofn.sweep({"case.scale.sojourn": [0.2, 1, 2]}, **keys))
+    assert "Component lives (factor): the target is met at 1 and 2, and missed at 0.2." in wear
+    assert "cheapest" not in wear
+    plans = words(kofn.sweep({"strategy.subsystems.pump": [2, 1]}, **keys))
+    assert "2 met the availability target of 80%" in plans
+    assert "EUR, is job-1 (Number of pump: 1)" in plans
+
+
+@pytest.mark.parametrize("name", ["optimize", "pareto", "sweep"])
+def test_a_folder_of_the_first_release_is_shown_and_reported(tmp_path, name):
+    run = kofn.load_run(shutil.copytree(Path(__file__).parents[1] / "results/format_1" / name, tmp_path / name))
+    assert "availability target" in str(run)
+    assert "<svg" in run.report().read_text()
+    assert run.years is None
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        (with_error(12_409_321, 7_349), "12,409,000 ± 7,000"),
+        (with_error(0.123456, 0.00123), "0.1235 ± 0.0012"),
+        (with_error(5e6, 0), "5,000,000"),
+        (with_error(2.5, 0), "2.5"),
+        (spoken(12_409_321), "12.4 million"),
+        (spoken(999_700), "1 million"),
+        (spoken(708_249), "708,000"),
+        (spoken_availability(0.9999934), "99.99934%"),
+        (spoken_availability(0.94962, 0.95), "94.96%"),
+        (every(365), "every year"),
+        (every(330), "every 330 days"),
+    ],
+)
+def test_figures_are_rounded_to_their_error_or_as_people_speak(text, expected):
+    assert text == expected
