@@ -9,7 +9,7 @@ from kofn.inputs.loading import bundled, default_choice, locate
 from kofn.inputs.yaml_file import read_yaml
 from kofn.model.fields import Record, unknown
 from kofn.model.job import JOBS, SEARCHES, EvaluateJob, ExecutorChoice, Job, OptimizeJob
-from kofn.model.workload import workload_of
+from kofn.model.workload import load_of, workload_of
 from kofn.search.encoding import space_of
 from kofn.search.schedule import Budget
 
@@ -44,10 +44,11 @@ def checked_job(command: str, document: Mapping[str, Any], sources: Mapping[str,
     workload = workload_of(job.case)
     if job.strategy:
         job.strategy.check_fits(job.case, sources.get("strategy", "strategy"))
-        workload.check(job.strategy.counts(job.case), job.strategy.inspect_every, case_source)
+        workload.check(load_of(job.case, job.strategy.columns(job.case)), case_source)
     if isinstance(job, OptimizeJob):
         space = space_of(job, case_source)
-        workload.check_largest(space.highs, space.intervals[0], case_source)
+        shortest = load_of(job.case, space.columns(space.lows))
+        workload.check_largest(shortest._replace(counts=space.fleet.highs), case_source)
         Budget.of(job)
     if job.replications and job.trace > job.replications and not job.precision:
         raise InputError(f"{source}: trace is {job.trace}: must be at most replications, which is {job.replications}")

@@ -35,7 +35,7 @@ def add_runners_up(outcome: Outcome, winner: Measurement, rivals: list[Measureme
     def row(rival: Measurement) -> dict[str, Any]:
         return rival.summary() | _interval_columns("extra_cost", _difference(rival, winner, COST))
 
-    target = outcome.job.case.availability_target
+    target = outcome.job.case.target
     rows = [(row(rival), rival.strategy) for rival in rivals]
     close = [(row, plan) for row, plan in rows if row["availability_high"] >= target and row["extra_cost_low"] <= 0]
     table = rows_table([row for row, _ in close]) if close else rows_table([row(winner)]).slice(0, 0)

@@ -16,11 +16,16 @@ from kofn.runtime.coroutines import together
 from kofn.search import paper, stages
 from kofn.search.encoding import problem_of, to_strategy
 from kofn.search.path import Step
+from kofn.search.problem import Problem
 from kofn.search.schedule import Budget, Schedule
 from kofn.search.scores import REPORTING, rank, well_measured
 from kofn.search.scoring import Scoring
 from kofn.search.space import Vector
-from kofn.simulation.simulator import simulator_for
+from kofn.simulation.simulator import Simulator, simulator_for
+
+
+def _seconds_each(simulator: Simulator, problem: Problem) -> float:
+    return simulator.seconds(simulator.plan(to_strategy(problem.space, problem.typical())))
 
 
 def expected_seconds(job: OptimizeJob) -> float:
@@ -33,7 +38,7 @@ def expected_seconds(job: OptimizeJob) -> float:
         return search.seconds
     else:
         replications = int(Budget.of(job).total)
-    return replications * simulator.seconds(simulator.plans([problem.typical()], problem.space.intervals))
+    return replications * _seconds_each(simulator, problem)
 
 
 class _Optimization:
@@ -43,7 +48,7 @@ class _Optimization:
         self.engine = PathEngine(
             context.executor,
             self.simulator,
-            Scoring(job.seed, self.simulator.format, self.space.intervals),
+            Scoring(job.seed, self.simulator.format, self.space),
             typical=self.problem.typical(),
             journal=context.journal("scores"),
             on_step=self._show,
@@ -57,7 +62,7 @@ class _Optimization:
             progress.share = max(progress.share, step.iteration / (len(self.job.goals) * (search.iterations + 1)))
         elif self._schedule:
             progress.share = self._schedule.share_spent(self.engine.simulated + self.engine.under_way)
-        standing = rank(step.vector, step.score, self.job.case.availability_target, margin=2)
+        standing = rank(step.vector, step.score, self.job.case.target, margin=2)
         if step.score.replications > 1 and (self._best is None or standing < self._best):
             self._best = standing
             progress.note = f"best so far: cost {step.score.cost:,.0f}, availability {step.score.availability:.4f}"
@@ -65,11 +70,10 @@ class _Optimization:
     def _new_schedule(self, search: AdaptiveSearch) -> Schedule:
         journal = self.context.journal("allowances")
         kept = [part["stage"].tolist() for part in journal.read()] if journal else []
-        typical = self.simulator.plans([self.problem.typical()], self.space.intervals)
         return Schedule(
             self.budget,
             search.seconds,
-            pace=0.5 / self.simulator.seconds(typical),
+            pace=0.5 / _seconds_each(self.simulator, self.problem),
             given=list(search.allowances or (int(allowance) for allowance, _ in kept)),
             elapsed=kept[-1][1] if kept else 0.0,
             keep=lambda *stage: journal.append(stage=np.array(stage)) if journal else None,
@@ -89,21 +93,19 @@ class _Optimization:
         return choices
 
     def save(self) -> None:
-        scores, target = self.engine.salvage(), self.job.case.availability_target
+        scores, target = self.engine.salvage(), self.job.case.target
         if self.context.folder and scores:
             best = min(well_measured(scores), key=lambda vector: rank(vector, scores[vector], target, margin=2))
             remark = "The best plan so far, from an unfinished search: it has not been measured on fresh replications."
             self.context.folder.make()
-            self.context.folder.write_text(
-                "best.yaml", strategy_text(to_strategy(self.job.case, self.space, best), remark)
-            )
+            self.context.folder.write_text("best.yaml", strategy_text(to_strategy(self.space, best), remark))
 
     async def measure(self, choices: list[list[Vector]]) -> Outcome:
         job, budget = self.job, self.budget
         self.context.progress.activity = "Measuring on fresh replications"
 
         def measurement(vector: Vector, name: str) -> Measurement:
-            return Measurement(self.context, job, to_strategy(job.case, self.space, vector), REPORTING, name)
+            return Measurement(self.context, job, to_strategy(self.space, vector), REPORTING, name)
 
         winners = [measurement(v, f"winner{n}") for n, v in enumerate(dict.fromkeys(choice[0] for choice in choices))]
         most = job.search.runners_up if isinstance(job.search, AdaptiveSearch) and budget.runner_up else 0

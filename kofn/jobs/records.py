@@ -2,13 +2,14 @@
 
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 
 from kofn.engine.engine import PathEngine
 from kofn.model.case import Case
-from kofn.search.encoding import to_columns
 from kofn.search.problem import Problem
 from kofn.search.scores import Score
+from kofn.search.scoring import to_columns
 from kofn.search.space import Vector
 
 _ESTIMATES = ("availability", "availability_se", "cost", "cost_se")
@@ -17,9 +18,12 @@ _STEP = ("path", "iteration", "target", "region", "step_size", "regenerated")
 
 async def search_records(case: Case, problem: Problem, engine: PathEngine) -> dict[str, pa.Table]:
     def scored(vectors: list[Vector], scores: list[Score]) -> dict[str, Any]:
-        columns = {name: [getattr(score, name) for score in scores] for name in (*_ESTIMATES, "replications")}
-        columns["feasible"] = [score.availability >= case.availability_target for score in scores]
-        return columns | to_columns(case, problem.space, vectors)
+        columns: dict[str, Any] = {
+            name: [getattr(score, name) for score in scores] for name in (*_ESTIMATES, "replications")
+        }
+        columns["feasible"] = [score.availability >= case.target for score in scores]
+        columns |= {name: np.full(len(vectors), value) for name, value in problem.space.defaults.items()}
+        return columns | to_columns(problem.space, vectors)
 
     scores, steps = engine.scores(), sorted(engine.steps, key=lambda step: (step.path, step.iteration))
     trace = {name: [getattr(step, name) for step in steps] for name in _STEP}

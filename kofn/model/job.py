@@ -7,7 +7,20 @@ from pydantic import BeforeValidator, Field, StrictBool, model_validator
 from kofn.model import limits
 from kofn.model.case import Case
 from kofn.model.durations import Interval
-from kofn.model.fields import Count, FrozenDict, KeyedError, Name, Named, Positive, Record, Share, Whole, as_list
+from kofn.model.fields import (
+    Count,
+    FrozenDict,
+    KeyedError,
+    Name,
+    Named,
+    NonNegative,
+    Positive,
+    Record,
+    Share,
+    Whole,
+    as_list,
+    optional,
+)
 from kofn.model.strategy import Strategy
 
 Replications = Annotated[Count, Field(le=limits.REPLICATIONS)]
@@ -22,6 +35,8 @@ def _as_range(value: Any) -> Any:
 
 
 Range = Annotated[tuple[Count, Count], BeforeValidator(_as_range)]
+WholeRange = Annotated[tuple[Whole, Whole], BeforeValidator(_as_range)]
+IntervalRange = Annotated[tuple[Interval, Interval], BeforeValidator(_as_range)]
 
 
 class ThresholdBounds(Record):
@@ -30,13 +45,24 @@ class ThresholdBounds(Record):
     restore_to: Range | None = None
 
 
+class CrewBounds(Record):
+    teams: Range | None = None
+    wait_for: Range | None = None
+
+
 class Bounds(Record):
     """Shaped like a strategy. One value fixes a variable, and [least, most] bounds it."""
 
-    subsystems: Named[Annotated[tuple[Whole, Whole], BeforeValidator(_as_range)]] = FrozenDict()
+    subsystems: Named[WholeRange] = FrozenDict()
     thresholds: Named[ThresholdBounds] = FrozenDict()
-    inspect_every: Annotated[tuple[Interval, Interval], BeforeValidator(_as_range)] | None = None
+    inspect_every: IntervalRange | None = None
     teams: Range | None = None
+    wait_for: Range | None = None
+    call_below: Annotated[tuple[NonNegative, NonNegative], BeforeValidator(_as_range)] | None = None
+    """0 is never to call."""
+    services: Named[IntervalRange] = optional(FrozenDict())
+    stock: Named[WholeRange] = optional(FrozenDict())
+    crews: Named[CrewBounds] = optional(FrozenDict())
 
 
 class _Search(Record):
@@ -115,7 +141,7 @@ class OptimizeJob(Job):
     @property
     def goals(self) -> tuple[float, ...]:
         """The availability targets to search for, the case's own first."""
-        return (self.case.availability_target,)
+        return (self.case.target,)
 
 
 class ParetoJob(OptimizeJob):
@@ -124,8 +150,10 @@ class ParetoJob(OptimizeJob):
 
     @property
     def goals(self) -> tuple[float, ...]:
-        own = self.case.availability_target
+        own = self.case.target
         around = [round(1 - max(1 - own, 1e-4) * factor, 9) for factor in (4, 2, 0.6, 0.4, 0.2, 0.1)]
+        if self.case.availability_target is None:
+            around = [0.8, 0.85, 0.9, 0.93, 0.95, 0.98, 0.99]
         others = set(self.targets or (target for target in around if target > 0)) - {own}
         return own, *sorted(others, key=lambda target: (target < own, abs(target - own)))
 

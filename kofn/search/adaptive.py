@@ -6,13 +6,14 @@ from collections.abc import Generator
 from dataclasses import dataclass
 from typing import Any
 
+from kofn.model.decisions.base import Draws
 from kofn.search.merit import Merit
 from kofn.search.moves import moves
 from kofn.search.path import Ask, ReadVisits, Step, Walk
 from kofn.search.problem import ROOM, Goal, Problem
-from kofn.search.race import Racetrack
+from kofn.search.race import Races
 from kofn.search.regions import roulette
-from kofn.search.space import Dice, Vector
+from kofn.search.space import Vector
 
 _NEIGHBOURS = 80  # at most, in one race
 _WEIGHT, _LIGHTEST, _HEAVIEST = 0.15, 0.05, 100.0  # of a shortfall in availability
@@ -39,8 +40,8 @@ class AdaptivePath:
 
     def walk(self) -> Walk:
         self.space, self.regions, self.target = self.problem.space, self.problem.regions, self.goal.target
-        self._dice = Dice(self.problem.seed, self.number, self.first_iteration)
-        self._track = Racetrack(self.space, self.base, self.level, self.allowance)
+        self._draws = Draws(self.problem.seed, self.number, self.first_iteration)
+        self._track = Races(self.space, self.base, self.level, self.allowance)
         self._stalls, idle = math.inf, 0
         for iteration in range(self.first_iteration, self.first_iteration + self.iterations + 1):
             is_first, left = iteration == self.first_iteration, self._track.left
@@ -68,25 +69,25 @@ class AdaptivePath:
                 return
 
     def _is_hopeful(self, vector: Vector) -> bool:
-        return self.space.capacity(vector) >= self.goal.capacity and self.space.price(vector) <= self.ceiling
+        return (
+            self.space.capacity(vector) >= self.goal.capacity
+            and self.space.fleet.price(self.space.counts(vector)) <= self.ceiling
+        )
 
     def _elsewhere(self, visits: dict[int, int]) -> Vector:
         """A fleet from a little-visited region, of about the best plan's capacity and with its maintenance."""
         space, numbers, fleets = self.space, list(range(len(self.regions.all))), []
         for _ in range(_DRAWS):
-            fleet = self.regions.random_fleet(roulette(visits, numbers, self._dice), self._dice)
+            fleet = self.regions.random_fleet(roulette(visits, numbers, self._draws), self._draws)
             if self._is_hopeful(fleet):
                 fleets.append(fleet)
             if len(fleets) == _CHOICES:
                 break
         capacity = space.capacity(self.incumbent) if self.incumbent else ROOM * self.goal.capacity
-        fleet = min(fleets, key=lambda fleet: abs(space.capacity(fleet) - capacity), default=space.largest_fleet())
-        policy = (
-            self.incumbent[space.types :]
-            if self.incumbent and self._dice.random() < 0.5
-            else space.random_policy(self._dice)
-        )
-        return space.representative(fleet + policy)
+        fleet = min(fleets, key=lambda fleet: abs(space.capacity(fleet) - capacity), default=space.fleet.largest())
+        if self.incumbent and self._draws.random() < 0.5:
+            return space.representative(space.with_fleet(self.incumbent, fleet))
+        return space.representative(space.at_random(fleet, self._draws))
 
     def _start_afresh(self, vector: Vector) -> Generator[Ask, Any, bool]:
         scores = yield from self._track.scores([vector], 1)
@@ -98,7 +99,7 @@ class AdaptivePath:
 
     def _move(self) -> Generator[Ask, Any, None]:
         neighbours = moves(self.space, self._current)
-        field = self._dice.shuffled(list(filter(self._is_hopeful, neighbours)))[:_NEIGHBOURS]
+        field = self._draws.shuffled(list(filter(self._is_hopeful, neighbours)))[:_NEIGHBOURS]
         merit = Merit(self.target, self._weight)
         standings = yield from self._track.race(self._current, {v: neighbours[v] for v in field}, self._tabu, merit)
         if not standings:

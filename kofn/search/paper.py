@@ -5,11 +5,12 @@ from collections.abc import Generator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+from kofn.model.decisions.base import Draws
 from kofn.search.path import Ask, Engine, ReadVisits, Step, Walk
 from kofn.search.problem import Problem
 from kofn.search.regions import roulette
 from kofn.search.scores import Score, rank
-from kofn.search.space import Dice, Vector
+from kofn.search.space import Vector
 
 if TYPE_CHECKING:
     from kofn.model.job import PaperSearch
@@ -32,7 +33,7 @@ class PaperPath:
 
     def walk(self) -> Walk:
         self.space, self._regions = self.problem.space, self.problem.regions
-        self._dice = Dice(self.problem.seed, self.number, self.first_iteration)
+        self._draws = Draws(self.problem.seed, self.number, self.first_iteration)
         starts = self.problem.starts
         yield from self._start_afresh(starts[self.number] if self.number < len(starts) else self._random_vector({}))
         yield self._step(self.first_iteration, regenerated=False)
@@ -52,8 +53,8 @@ class PaperPath:
             yield self._step(iteration, regenerated=regenerates)
 
     def _random_vector(self, visits: dict[int, int]) -> Vector:
-        region = roulette(visits, list(range(len(self._regions.all))), self._dice)
-        return self._regions.random_fleet(region, self._dice) + self.space.random_policy(self._dice)
+        region = roulette(visits, list(range(len(self._regions.all))), self._draws)
+        return self.space.at_random(self._regions.random_fleet(region, self._draws), self._draws)
 
     def _scores(self, vectors: list[Vector]) -> Generator[Ask, Any, list[Score]]:
         scores, _ = yield Ask([self.space.representative(vector) for vector in vectors], (0, self.replications))

@@ -27,11 +27,12 @@ class Problem:
     @cached_property
     def regions(self) -> Regions:
         least = min(goal.capacity for goal in self.goals) if self.skips_small_fleets else 0
-        return Regions(self.space, ceil(least / max(self.space.capacities)))
+        return Regions(self.space, ceil(least / max(self.space.fleet.capacities)))
 
     def typical(self) -> Vector:
         """A vector that takes about as long to simulate as those that a search dwells on."""
-        space = self.space
-        each = ROOM * self.goals[0].capacity / sum(space.capacities)
-        counts = [int(each * (kind + 1) + 0.5) - int(each * kind + 0.5) for kind in range(space.types)]
-        return space.nearest([*counts, *((high + 1) // 2 for high in space.highs[space.types :])])
+        fleet = self.space.fleet
+        missing = max(0, ROOM * self.goals[0].capacity - fleet.capacity(fleet.lows))
+        each = missing / sum(fleet.capacities)
+        counts = [low + int(each * (kind + 1) + 0.5) - int(each * kind + 0.5) for kind, low in enumerate(fleet.lows)]
+        return self.space.with_care(fleet.nearest(counts), 0.5)

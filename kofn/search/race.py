@@ -19,7 +19,7 @@ _CLEARLY = 2.5  # standard errors
 Scoring = Generator[Ask, Any, dict[Vector, Score]]
 
 
-class Racetrack:
+class Races:
     """One path's scores, within its allowance. Level n stands for the first base * 3^n replications."""
 
     def __init__(self, space: Space, base: int, level: int, allowance: int) -> None:
@@ -63,6 +63,7 @@ class Racetrack:
             field = field[: max(2, math.ceil(len(scores) * _SURVIVING))]
             field = [vector for vector in field if not lap or merit.lead(leader, scores[vector]) < _CLEARLY]
             if lap < len(_COMBINATIONS):
-                combined = dict.fromkeys(map(self._space.representative, combinations(here, origin, effects, merit)))
+                valid = filter(self._space.suits, combinations(here, origin, effects, merit))
+                combined = dict.fromkeys(map(self._space.representative, valid))
                 field += [v for v in combined if v not in scores and v not in tabu and v != here][: _COMBINATIONS[lap]]
         return standings

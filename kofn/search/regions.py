@@ -4,7 +4,8 @@ from bisect import bisect_left, bisect_right
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
-from kofn.search.space import Dice, Space, Vector
+from kofn.model.decisions.base import Draws, Values
+from kofn.search.space import Space, Vector
 
 BANDS = 5
 
@@ -19,44 +20,44 @@ class Regions:
     """Those that hold a valid vector. The bands divide the totals from `fewest` up, and one more takes any below."""
 
     def __init__(self, space: Space, fewest: int = 1) -> None:
-        self._space = space
-        least = max(1, sum(space.lows[: space.types]))
-        fewest, most = max(fewest, least), min(space.max_subsystems, sum(space.highs[: space.types]))
+        self._space, self._fleet = space, space.fleet
+        least = max(1, sum(self._fleet.lows))
+        fewest, most = max(fewest, least), min(self._fleet.most, sum(self._fleet.highs))
         edges = sorted({least, *(fewest + (most + 1 - fewest) * band // BANDS for band in range(BANDS + 1))})
         self._edges = edges
         bands = [(low, high - 1) for low, high in pairwise(edges)]
-        every = [Region(low, high, leader) for low, high in bands for leader in range(space.types)]
+        every = [Region(low, high, leader) for low, high in bands for leader in range(len(self._fleet.lows))]
         self.all = [region for region in every if self._leader_counts(region)]
         self._numbers = {(region.fewest, region.leader): number for number, region in enumerate(self.all)}
 
     def number_of(self, vector: Vector) -> int:
-        counts = vector[: self._space.types]
+        counts = self._space.counts(vector)
         return self._numbers[self._edges[bisect_right(self._edges, sum(counts)) - 1], counts.index(max(counts))]
 
     def _ceilings(self, leader: int, count: int) -> list[int]:
         """The most of each type that leave `leader` in the lead with `count`."""
-        return [min(high, count - (kind < leader)) for kind, high in enumerate(self._space.highs[: self._space.types])]
+        return [min(high, count - (kind < leader)) for kind, high in enumerate(self._fleet.highs)]
 
     def _leader_counts(self, region: Region) -> range:
-        lows, leader = self._space.lows[: self._space.types], region.leader
+        lows, leader = self._fleet.lows, region.leader
         least = max(1, *(low + (kind < leader) for kind, low in enumerate(lows)))
-        counts = range(least, min(self._space.highs[leader], region.most - sum(lows) + lows[leader]) + 1)
+        counts = range(least, min(self._fleet.highs[leader], region.most - sum(lows) + lows[leader]) + 1)
         return counts[bisect_left(counts, region.fewest, key=lambda count: sum(self._ceilings(leader, count))) :]
 
-    def random_fleet(self, number: int, dice: Dice) -> Vector:
-        region, space = self.all[number], self._space
+    def random_fleet(self, number: int, draws: Draws) -> Values:
+        region = self.all[number]
         allowed = self._leader_counts(region)
-        counts = list(space.lows[: space.types])
-        counts[region.leader] = dice.between(allowed[0], allowed[-1])
+        counts = list(self._fleet.lows)
+        counts[region.leader] = draws.between(allowed[0], allowed[-1])
         ceilings = self._ceilings(region.leader, counts[region.leader])
-        total = dice.between(max(region.fewest, sum(counts)), min(region.most, sum(ceilings)))
+        total = draws.between(max(region.fewest, sum(counts)), min(region.most, sum(ceilings)))
         for _ in range(total - sum(counts)):
-            open_kinds = [kind for kind in range(space.types) if counts[kind] < ceilings[kind]]
-            counts[open_kinds[dice.between(0, len(open_kinds) - 1)]] += 1
+            open_kinds = [kind for kind in range(len(counts)) if counts[kind] < ceilings[kind]]
+            counts[open_kinds[draws.between(0, len(open_kinds) - 1)]] += 1
         return tuple(counts)
 
 
-def roulette(visits: dict[int, int], numbers: list[int], dice: Dice) -> int:
+def roulette(visits: dict[int, int], numbers: list[int], draws: Draws) -> int:
     """One of the regions `numbers`, drawn with weight 1 / (1 + visits)."""
     wheel = list(accumulate(1 / (1 + visits.get(number, 0)) for number in numbers))
-    return numbers[bisect_left(wheel, dice.random() * wheel[-1])]
+    return numbers[bisect_left(wheel, draws.random() * wheel[-1])]

@@ -5,10 +5,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from kofn.search.scores import Score
-from kofn.search.space import Vector
+from kofn.search.space import Space, Vector
 from kofn.simulation import measures
 from kofn.simulation.batch import Batch
 from kofn.simulation.plans import PlanFormat
+
+
+def to_columns(space: Space, vectors: list[Vector]) -> dict[str, np.ndarray]:
+    """The columns of `Strategy.columns` that the search chooses, with a value for each vector."""
+    table = np.array(vectors, np.int64).reshape(len(vectors), len(space.variables))
+    return {
+        variable.column: np.array(variable.levels, float)[numbers - 1] if variable.levels else numbers
+        for variable, numbers in zip(space.variables, table.T, strict=True)
+    }
 
 
 @dataclass(frozen=True)
@@ -17,11 +26,10 @@ class Scoring:
 
     seed: int
     format: PlanFormat
-    intervals: tuple[float, ...]  # vectors number these from 1
+    space: Space
 
     def batch(self, vectors: list[Vector], first: int, stop: int) -> Batch:
-        columns: dict = dict(zip(self.format.defaults, np.array(vectors).T, strict=False))
-        plans = self.format.rows(columns | {"inspect_every": [self.intervals[vector[-2] - 1] for vector in vectors]})
+        plans = self.format.rows(to_columns(self.space, vectors))
         return Batch(plans, self.seed, first, stop - first, measures.COST + 1)
 
     def scores(self, results: np.ndarray) -> list[Score]:

@@ -1,105 +1,160 @@
-"""The vectors that a search may visit: counts, three thresholds for each component, the interval, the teams."""
+"""The plans that a search may visit. Each is a vector, which holds the values of its decisions one after another."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
-from operator import mul
-from random import Random
-from typing import TypeVar
+from itertools import accumulate, chain, pairwise
+
+from kofn.model.decisions.base import Decision, Draws, Values, Variable
+from kofn.model.decisions.subsystems import Subsystems
 
 Vector = tuple[int, ...]
-INTERVAL, TEAMS = -2, -1
-T = TypeVar("T")
 
 
-class Dice:
-    """Draws that rest on `Random.random` alone, the one sequence that Python promises never to change."""
+class _Plan:
+    """A vector as its decisions read it."""
 
-    def __init__(self, *key: object) -> None:
-        self.random = Random(repr(key)).random
+    def __init__(self, space: "Space", vector: Sequence[int]) -> None:
+        self._space, self._vector = space, vector
+        self.fleet = space.counts(vector)
 
-    def between(self, low: int, high: int) -> int:
-        return low + int(self.random() * (high - low + 1))
+    def __getitem__(self, column: str) -> float:
+        position = self._space.positions.get(column)
+        if position is None:
+            return self._space.defaults[column]
+        return self._space.variables[position].meaning(self._vector[position])
 
-    def shuffled(self, items: Sequence[T]) -> list[T]:
-        return sorted(items, key=lambda _: self.random())
+    def has_any(self, types: Values) -> bool:
+        return any(map(self.fleet.__getitem__, types))
 
 
 @dataclass(frozen=True)
 class Space:
-    lows: Vector
-    highs: Vector
-    max_subsystems: int
-    capacities: tuple[float, ...]
-    prices: tuple[float, ...]
-    states: Vector  # for each component name
-    initial_states: tuple[Vector, ...]  # [name][type], 0 where the type lacks that component
-    intervals: tuple[float, ...]  # in days; a vector numbers them from 1
+    """The only class that knows where in a vector a decision lies."""
+
+    decisions: tuple[Decision, ...]
+    defaults: Mapping[str, float]  # of every column, for those that no decision sets
+    fallback: Vector = ()  # a valid vector
 
     @cached_property
-    def types(self) -> int:
-        return len(self.capacities)
+    def fleet(self) -> Subsystems:
+        assert isinstance(self.decisions[0], Subsystems)
+        return self.decisions[0]
 
-    def components(self) -> Iterator[tuple[int, int]]:
-        """For each component name, its number and the position of its first threshold."""
-        return enumerate(range(self.types, len(self.lows) - 2, 3))
+    @cached_property
+    def variables(self) -> tuple[Variable, ...]:
+        return tuple(variable for decision in self.decisions for variable in decision.variables)
 
-    def price(self, vector: Sequence[int]) -> float:
-        return sum(map(mul, vector, self.prices))
+    @cached_property
+    def positions(self) -> dict[str, int]:
+        return {variable.column: position for position, variable in enumerate(self.variables)}
 
-    def capacity(self, vector: Sequence[int]) -> float:
-        return sum(map(mul, vector, self.capacities))
+    @cached_property
+    def spans(self) -> tuple[slice, ...]:
+        ends = accumulate((len(decision.variables) for decision in self.decisions), initial=0)
+        return tuple(slice(start, stop) for start, stop in pairwise(ends))
 
-    def is_valid(self, vector: Sequence[int]) -> bool:
-        return (
-            all(low <= value <= high for low, value, high in zip(self.lows, vector, self.highs, strict=True))
-            and 1 <= sum(vector[: self.types]) <= self.max_subsystems
-            and all(vector[at + 2] <= min(vector[at], vector[at + 1]) for _, at in self.components())
-        )
+    @cached_property
+    def _parts(self) -> tuple[tuple[Decision, slice], ...]:
+        return tuple(zip(self.decisions, self.spans, strict=True))
 
-    def representative(self, vector: Sequence[int]) -> Vector:
+    @cached_property
+    def lows(self) -> Vector:
+        return tuple(variable.low for variable in self.variables)
+
+    def columns(self, vector: Vector) -> dict[str, float]:
+        """As `Strategy.columns` gives them."""
+        chosen = {each.column: each.meaning(number) for each, number in zip(self.variables, vector, strict=True)}
+        return {**self.defaults, **chosen}
+
+    def counts(self, vector: Sequence[int]) -> Values:
+        return tuple(vector[self.spans[0]])
+
+    def capacity(self, vector: Vector) -> float:
+        return self.fleet.capacity(self.counts(vector))
+
+    def split(self, vector: Vector) -> list[Values]:
+        return [vector[span] for span in self.spans]
+
+    def changed(self, vector: Vector, decision: int, values: Values) -> Vector:
+        span = self.spans[decision]
+        return vector[: span.start] + values + vector[span.stop :]
+
+    def with_fleet(self, vector: Vector, counts: Values) -> Vector:
+        """The valid vector that is most like `vector` with another fleet."""
+        return self.nearest(self.changed(vector, 0, counts))
+
+    def suits(self, vector: Vector) -> bool:
+        """Whether a vector within the ranges is a plan that the case accepts."""
+        plan = _Plan(self, vector)
+        return all(decision.suits(vector[span], plan) for decision, span in self._parts)
+
+    def is_valid(self, vector: Vector) -> bool:
+        in_range = all(each.low <= value <= each.high for each, value in zip(self.variables, vector, strict=True))
+        return in_range and self.suits(vector)
+
+    def representative(self, vector: Vector) -> Vector:
         """The one vector, within the bounds, that stands for all that behave exactly like this valid one."""
-        result = list(vector)
-        for name, at in self.components():
-            preventive, opportunistic, restore_to = vector[at : at + 3]
-            initial = [
-                state for state, count in zip(self.initial_states[name], vector, strict=False) if state and count
-            ]
-            worst = self.states[name] - 1 if initial else 0
-            if opportunistic >= min(preventive, worst):
-                # All that it would add has a call already, save an aged component before the first inspection.
-                opportunistic = min([self.highs[at + 1], *(state - 1 for state in initial if state > opportunistic)])
-            if preventive >= worst:
-                preventive = self.highs[at]
-            if min(preventive, opportunistic) >= worst:
-                restore_to = self.lows[at + 2]
-            result[at : at + 3] = preventive, opportunistic, restore_to
-        return tuple(result)
+        plan = _Plan(self, vector)
+        return tuple(chain(*(decision.representative(vector[span], plan) for decision, span in self._parts)))
 
-    def random_policy(self, dice: Dice) -> Vector:
-        """Valid thresholds, interval and teams: all that follows the counts."""
-        policy = []
-        for _, at in self.components():
-            least = self.lows[at + 2]
-            calls = [dice.between(max(self.lows[i], least), self.highs[i]) for i in (at, at + 1)]
-            policy += [*calls, dice.between(least, min(self.highs[at + 2], *calls))]
-        return (*policy, *(dice.between(self.lows[i], self.highs[i]) for i in (INTERVAL, TEAMS)))
+    def simplest(self, vector: Vector) -> Vector:
+        """The representative of this valid vector, less what is certain to cost money and change nothing else."""
+        plan = _Plan(self, vector)
+        return tuple(chain(*[decision.simplest(vector[span], plan) for decision, span in self._parts]))
 
-    def largest_fleet(self) -> Vector:
-        """The counts with the most capacity."""
-        counts = list(self.lows[: self.types])
-        for kind in sorted(range(self.types), key=lambda kind: -self.capacities[kind]):
-            counts[kind] = min(self.highs[kind], counts[kind] + self.max_subsystems - sum(counts))
-        return tuple(counts)
+    def moves(self, vector: Vector) -> Iterator[tuple[int, Values]]:
+        """The number of each decision, with each other choice within its range that one move leads to."""
+        plan = _Plan(self, vector)
+        for number, (decision, span) in enumerate(self._parts):
+            if decision.is_free:
+                for values in dict.fromkeys(decision.neighbours(vector[span], plan)):
+                    if values != vector[span] and decision.is_in_range(values):
+                        yield number, values
 
-    def nearest(self, vector: Sequence[int]) -> Vector:
-        """A valid vector close to `vector`."""
-        result = [min(max(value, low), high) for low, value, high in zip(self.lows, vector, self.highs, strict=True)]
-        while sum(result[: self.types]) > self.max_subsystems:
-            result[max(range(self.types), key=lambda kind: result[kind] - self.lows[kind])] -= 1
-        if not any(result[: self.types]):
-            result[: self.types] = self.largest_fleet()
-        for _, at in self.components():
-            result[at + 2] = max(self.lows[at + 2], min(result[at : at + 3]))
-            result[at : at + 2] = (max(level, result[at + 2]) for level in result[at : at + 2])
-        return tuple(result)
+    def at_random(self, counts: Values, draws: Draws) -> Vector:
+        """A valid vector, with that fleet if it can be."""
+        return self.nearest((*counts, *chain(*(each.at_random(draws, counts) for each in self.decisions[1:]))))
+
+    def with_care(self, counts: Values, care: float) -> Vector:
+        """A first guess at a plan for that fleet: see `Decision.with_care`."""
+        return self.nearest((*counts, *chain(*(each.with_care(care, counts) for each in self.decisions[1:]))))
+
+    def clipped(self, vector: Vector) -> Vector:
+        """Each decision brought within its range, whatever the others are."""
+        return tuple(chain(*(decision.nearest(vector[span]) for decision, span in self._parts)))
+
+    def nearest(self, vector: Vector) -> Vector:
+        """A valid vector close to `vector`, or else the fallback."""
+        vector = self.clipped(vector)
+        if self.suits(vector):
+            return vector
+        for number, (decision, span) in enumerate(self._parts):
+            plan = _Plan(self, vector)
+            choices = filter(decision.is_in_range, chain([vector[span]], decision.neighbours(vector[span], plan)))
+            vector = self.changed(vector, number, next((c for c in choices if decision.suits(c, plan)), vector[span]))
+        # What a decision could not mend by itself, a move of another may. The fleet is the last to be changed.
+        others = (self.changed(vector, *move) for move in reversed(list(self.moves(vector))))
+        return next(filter(self.suits, chain([vector], others)), self.fallback)
+
+    def run_to_failure(self) -> "Space | None":
+        """The part of this space whose plans do nothing preventive, if it has any."""
+        decisions = [decision.run_to_failure() for decision in self.decisions]
+        if None in decisions:
+            return None
+        return Space(tuple(filter(None, decisions)), self.defaults).with_fallback()
+
+    def with_fallback(self) -> "Space | None":
+        """None if no valid vector can be found."""
+        fleet = self.fleet
+        largest = fleet.largest()
+        fleets = [largest, *(fleet.of_one_type(kind, 0, fleet.most) for kind in range(len(largest)))]
+        guesses = (self.with_care(counts, care) for counts in fleets for care in (0.5, 0))
+        fallback = next(filter(None, guesses), None)
+        return replace(self, fallback=fallback) if fallback else None
+
+    def limits_reached(self, vector: Vector) -> list[str]:
+        """The keys of the case and of the bounds that keep this plan from going further."""
+        return list(
+            dict.fromkeys(key for decision, span in self._parts for key in decision.limits_reached(vector[span]))
+        )

@@ -15,7 +15,7 @@ from kofn.search.race import GROWTH
 from kofn.search.schedule import Schedule
 from kofn.search.scores import SELECTION, TRUSTED, Score, rank, well_measured
 from kofn.search.selection import select
-from kofn.search.space import Dice, Vector
+from kofn.search.space import Vector
 
 
 class _Stage(NamedTuple):
@@ -63,12 +63,9 @@ def _spread_out(vectors: list[Vector], count: int, apart: int) -> list[Vector]:
 
 def _single_makes(problem: Problem, goal: Goal) -> list[Vector]:
     """Each make is a basin of its own: a fleet of each alone, the cheapest for their capacity first."""
-    space, dice, vectors = problem.space, Dice(problem.seed), []
-    for kind in sorted(range(space.types), key=lambda kind: space.prices[kind] / space.capacities[kind]):
-        counts = [
-            math.ceil(ROOM * goal.capacity / space.capacities[kind]) * (other == kind) for other in range(space.types)
-        ]
-        vector = space.nearest([*counts, *space.random_policy(dice)])
+    space, fleet, vectors = problem.space, problem.space.fleet, []
+    for kind in sorted(range(len(fleet.prices)), key=lambda kind: fleet.prices[kind] / fleet.capacities[kind]):
+        vector = space.with_care(fleet.of_one_type(kind, ROOM * goal.capacity), 0.5)
         if space.capacity(vector) >= goal.capacity:
             vectors.append(space.representative(vector))
     return vectors
@@ -116,10 +113,11 @@ def _finalists(engine: Engine, problem: Problem, goal: Goal) -> list[Vector]:
     # The best sit on the boundary, and may all turn out to be just short of it: hence some safer and some larger.
     safe = sorted(ranked, key=lambda vector: rank(vector, scores[vector], goal.target, margin=3))[:_SAFE_FINALISTS]
     space = problem.space
-    best = ranked[0] if ranked else space.largest_fleet() + problem.typical()[space.types :]
-    leader = best.index(max(best[: space.types]))
-    larger = [(*best[:leader], best[leader] + more, *best[leader + 1 :]) for more in (0, 1, 3)]
-    fallbacks = [space.representative(vector) for vector in larger if space.is_valid(vector)]
+    best = ranked[0] if ranked else space.fallback
+    counts = space.counts(best)
+    leader = counts.index(max(counts))
+    larger = [(*counts[:leader], counts[leader] + more, *counts[leader + 1 :]) for more in (0, 1, 3)]
+    fallbacks = [space.representative(space.with_fleet(best, fleet)) for fleet in larger]
     return list(dict.fromkeys([*safe, *problem.starts, *fallbacks, *ranked[:_FINALISTS]]))
 
 

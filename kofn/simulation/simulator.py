@@ -1,15 +1,12 @@
 """A case made ready for the kernel."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
-
 import numpy as np
 
 from kofn.model.case import Case
 from kofn.model.decisions import DECISIONS
 from kofn.model.fields import by_identity
 from kofn.model.strategy import Strategy
-from kofn.model.workload import SECONDS_AN_EVENT, workload_of
+from kofn.model.workload import SECONDS_AN_EVENT, load_of, workload_of
 from kofn.simulation import batch
 from kofn.simulation.measures import column_names
 from kofn.simulation.plans import PlanFormat
@@ -29,26 +26,19 @@ class Simulator:
             empty.columns(case), units == "days", units == "output", self.ticks_a_day, self.units.quantum
         )
 
-    def rows(self, columns: Mapping[str, Any]) -> np.ndarray:
-        return self.format.rows(columns)
-
     def plan(self, strategy: Strategy) -> np.ndarray:
         """A batch's `plans` for one strategy."""
         return self.format.in_kernel_units(np.array([list(strategy.columns(self.case).values())], float))
-
-    def plans(self, vectors: Sequence[Sequence[int]], intervals: Sequence[float]) -> np.ndarray:
-        """A batch's `plans` for a search's vectors, which number their `intervals` from 1."""
-        columns: dict[str, Any] = dict(zip(self.format.defaults, np.array(vectors).T, strict=False))
-        return self.rows(columns | {"inspect_every": [intervals[vector[-2] - 1] for vector in vectors]})
 
     def is_extended(self, plans: np.ndarray) -> bool:
         return batch.is_extended(self.tables, plans)
 
     def seconds(self, plans: np.ndarray) -> float:
         """A rough time for one replication of a typical one of `plans`."""
-        plan = plans[len(plans) // 2].tolist()
-        interval = plan[self.tables.settings[0]["plan"]["inspect_every"]] / self.ticks_a_day
-        return SECONDS_AN_EVENT * self._workload.events(plan[: len(self.case.types)], interval)
+        row = plans[len(plans) // 2]
+        values = np.where(self.format.is_days, row / self.ticks_a_day, row).tolist()
+        load = load_of(self.case, dict(zip(self.format.defaults, values, strict=True)))
+        return SECONDS_AN_EVENT * self._workload.effort(load, is_extended=self.is_extended(plans))
 
 
 simulator_for = by_identity(Simulator)

@@ -2,18 +2,23 @@
 
 import contextlib
 
+import kofn
+from kofn.inputs.checks import checked_job
+from kofn.search.encoding import space_of
 from kofn.search.paper import PaperPath
 from kofn.search.path import Ask, Step
 from kofn.search.problem import Goal, Problem
 from kofn.search.scores import Score
-from kofn.search.space import Space
+from tests.builders import case
 
-SPACE = Space((1, 1, 1), (1, 1, 60), 1, (1.0,), (1.0,), (), (), (30.0,))
+PLANT = kofn.load_case(case(max_subsystems=1, max_teams=60))
+FIXED = {"thresholds": {"part": {"preventive": 2, "opportunistic": 2, "restore_to": 1}}, "inspect_every": 30}
+SPACE = space_of(checked_job("optimize", {"case": PLANT, "search": {"name": "paper", "bounds": FIXED}}, {}))
 RULES = {"replications": 30, "tabu_size": 7, "patience": 3, "max_step": 3, "regenerate_after": 2}
 
 
 def walk(cost, start, iterations, **rules):
-    problem = Problem(SPACE, (Goal(0.9, 1),), 0, [(1, 1, start)], skips_small_fleets=False)
+    problem = Problem(SPACE, (Goal(0.9, 1),), 0, [(1, 2, 2, 1, 1, start)], skips_small_fleets=False)
     path = PaperPath(problem, 0.9, 0, 0, iterations, **RULES | rules).walk()
     steps, reads, answer = [], [], None
     with contextlib.suppress(StopIteration):
