@@ -1,6 +1,7 @@
 """`kofn VERB ...`, and the exit status of each way that it can end."""
 
 import argparse
+import errno
 import gc
 import os
 import signal
@@ -17,7 +18,7 @@ _COMMON = """\
   replications=1000     behind the reported figures
   precision=0.001       replicate on until availability is known to plus or minus this
   trace=N               write the events of N replications
-  executor=auto|ray|serial  executor.cpus=N  executor.address=auto|HOST:PORT
+  executor=auto|threads|serial|ray  executor.cpus=N  executor.address=auto|HOST:PORT
   report=false          skip report.html
 """
 _SEARCHING = """\
@@ -105,14 +106,15 @@ def run() -> int:
 
 def main(argv: list[str] | None = None) -> int:
     arguments = _arguments(argv)
-    for stream in (sys.stdout, sys.stderr):
-        getattr(stream, "reconfigure", dict)(errors="backslashreplace")
     # A scheduler's SIGTERM saves the work just as Ctrl-C does.
     signal.signal(signal.SIGINT, signal.default_int_handler)
     signal.signal(signal.SIGTERM, lambda *_: signal.raise_signal(signal.SIGINT))
+    if sys.platform == "win32":
+        signal.signal(signal.SIGBREAK, lambda *_: signal.raise_signal(signal.SIGINT))
     try:
         from kofn.cli import terminal, verbs
 
+        terminal.tolerate_any_encoding()
         with terminal.logs():
             return verbs.dispatch(arguments)
     except (InputError, RunError) as error:
@@ -120,6 +122,10 @@ def main(argv: list[str] | None = None) -> int:
         return BAD_INPUT if isinstance(error, InputError) else FAILED
     except KeyboardInterrupt:
         return INTERRUPTED
-    except BrokenPipeError:
+    except OSError as error:
+        # Windows tells of a closed pipe by EINVAL.
+        is_closed_pipe = sys.platform == "win32" and error.errno == errno.EINVAL and error.filename is None
+        if not (isinstance(error, BrokenPipeError) or is_closed_pipe):
+            raise
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains again as it exits
         return FAILED

@@ -1,5 +1,6 @@
 """Results on stdout; progress and logs on stderr. Nothing here is read as markup."""
 
+import codecs
 import contextlib
 import logging
 import sys
@@ -18,6 +19,24 @@ if TYPE_CHECKING:
     from kofn.jobs.context import Progress
 
 
+_LOOKALIKES = {"×": "x", "±": "+/-", "≥": ">=", "≤": "<=", "−": "-", "–": "-", "—": "-", "…": "...", "→": "->"}  # noqa: RUF001
+_LOOKALIKES |= dict(zip("▁▂▃▄▅▆▇█", "_.-:=+*#", strict=True))
+
+
+def _spell_out(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    letter = error.object[error.start]
+    return _LOOKALIKES.get(letter) or letter.encode("ascii", "backslashreplace").decode(), error.start + 1
+
+
+def tolerate_any_encoding() -> None:
+    """Piped output on Windows has a code page that lacks most symbols, and a bare container's may be ASCII."""
+    codecs.register_error("kofn", _spell_out)
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="kofn")
+
+
 def _console(*, stderr: bool = False) -> Console:
     is_piped = not (sys.stderr if stderr else sys.stdout).isatty()
     return Console(stderr=stderr, markup=False, emoji=False, highlight=False, width=1000 if is_piped else None)
@@ -34,8 +53,12 @@ def show_table(title: str, rows: Sequence[Sequence[str]], header: Sequence[str] 
     for row in rows:
         table.add_row(*(Text(printable(cell)) for cell in row))
     console = _console()
+    content = Text(f"\n{printable(title)}", "bold"), Padding(table, (0, 0, 0, 2), expand=False)
+    if console.is_terminal:  # an old Windows console takes its styles through calls, which cannot be captured
+        console.print(*content)
+        return
     with console.capture() as capture:
-        console.print(Text(f"\n{printable(title)}", "bold"), Padding(table, (0, 0, 0, 2), expand=False))
+        console.print(*content)
     print("\n".join(line.rstrip() for line in capture.get().splitlines()), flush=True)
 
 

@@ -3,12 +3,12 @@
 import argparse
 import json
 import logging
-import shlex
 from datetime import datetime
 from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from kofn import shell
 from kofn.cli import cases, terminal
 from kofn.cli.main import DONE, MISSED_TARGET
 from kofn.cli.new import new
@@ -61,7 +61,7 @@ def _start(experiment: Experiment) -> int:
 def _carry_out(session: "Session", out: Path) -> int:
     from kofn.results.run import rows_of
 
-    resume = f"kofn resume {shlex.quote(str(out))}"
+    resume = shell.command("resume", out)
     try:
         with terminal.live(session.progress):
             run = session.run()

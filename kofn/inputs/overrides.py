@@ -1,19 +1,23 @@
 """Hydra's overrides, parsed by Hydra and applied to plain data, where `${...}` is only text."""
 
 import os
+import re
+import sys
 import unicodedata
 from collections.abc import Mapping
-from functools import cache
-from itertools import islice
 from typing import Any, NamedTuple
 
 from kofn.errors import InputError, printable
-from kofn.inputs.loading import bundled
+from kofn.inputs.grammar import Parsed, reveal
 from kofn.model import limits
 
 DELETE = object()
-_TEXT_KEYS = {"case", "strategy", "out", "case.name", "case.note", "case.demand.file", "case.demand.column"}
-_PATH_KEYS = {"case", "strategy", "out", "case.demand.file"}
+_PATH_KEYS = {"case", "strategy", "out"}
+_TEXT_KEYS = {"case.name", "case.note"}
+_FUNCTIONS = ("range(", "choice(", "glob(", "sort(", "shuffle(")
+_WHOLE_NUMBER = re.compile(r"-?[1-9][0-9]{0,17}|0")
+_WORD = re.compile(r"[a-z]+(?:_[a-z]+)*")
+_HYDRAS_WORDS = ("true", "false", "null", "inf", "nan")
 
 
 class Override(NamedTuple):
@@ -21,57 +25,53 @@ class Override(NamedTuple):
     is_swept: bool = False
 
 
-class _Groups:
-    """What Hydra's glob() asks of a config loader."""
-
-    def get_group_options(self, group_name: str, **_: Any) -> list[str]:
-        return list(bundled(group_name))
+def _is_path(key: str) -> bool:
+    return key in _PATH_KEYS or (key.startswith("case.") and key.endswith(".file"))
 
 
-@cache
-def _parser() -> Any:
-    from hydra.core.override_parser.overrides_parser import OverridesParser
-
-    return OverridesParser.create()
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, list):
-        return [_plain(item) for item in value]
-    if isinstance(value, dict):
-        return {str(_plain(key)): _plain(item) for key, item in value.items()}
-    return getattr(value, "text", value)  # a quoted string
+def _is_text(key: str) -> bool:
+    return _is_path(key) or key in _TEXT_KEYS or (key.startswith("case.") and key.endswith((".column", ".sheet")))
 
 
 def parse_value(key: str, text: str, *, may_sweep: bool) -> Override:
+    if _is_path(key) and os.path.exists(text):  # noqa: PTH110 - Path.exists raises on a name that is too long
+        return Override([text])
+    # The commonest values need no parser, which takes a tenth of a second to import.
+    if _WORD.fullmatch(text) and text not in _HYDRAS_WORDS:
+        return Override([text])
+    if _WHOLE_NUMBER.fullmatch(text):
+        return Override([text if _is_text(key) else int(text)])
+    if text in ("true", "false") and not _is_text(key):
+        return Override([text == "true"])
+    return _parse_with_hydra(key, text, may_sweep=may_sweep)
+
+
+def _parse_with_hydra(key: str, text: str, *, may_sweep: bool) -> Override:
     from hydra.errors import HydraException
 
-    if key in _PATH_KEYS and os.path.exists(text):  # noqa: PTH110 - Path.exists raises on a name that is too long
-        return Override([text])
     try:
-        # Hydra's grammar has no room for the accents and spaces in users' names, so it sees only the value.
-        parsed = _parser().parse_override(f"{key if key.isascii() and key.isidentifier() else 'key'}={text}")
+        parsed = Parsed(key, text)
     except (HydraException, RecursionError) as error:
-        if key not in _TEXT_KEYS and text.isascii() and text.startswith(("[", "{", "range(", "choice(", "glob(")):
-            raise InputError(printable(f"{key}={text}: {str(error).splitlines()[0]}", 300)) from None
+        is_inline = key in ("case", "strategy") and text.startswith("{")
+        if is_inline or (not _is_text(key) and text.startswith(("[", "{", *_FUNCTIONS))):
+            raise InputError(printable(f"{key}={text}: {reveal(str(error).splitlines()[0])}", 300)) from None
         if may_sweep and "," in text and key != "out":
             return Override([parse_value(key, part, may_sweep=False).values[0] for part in text.split(",")], True)
         return Override([text])
-    if key in _TEXT_KEYS and not (parsed.is_sweep_override() and may_sweep and key != "out"):
+    if _is_text(key) and not (parsed.is_sweep and may_sweep and key != "out"):
         is_inline = key in ("case", "strategy") and (text.startswith("{") or text == "null")
-        if is_inline or (text.startswith(("'", '"')) and not parsed.is_sweep_override()):
+        if not parsed.is_sweep and (is_inline or text.startswith(("'", '"'))):
             return Override([parsed.value()])
-        if key not in ("case", "strategy") or not parsed.is_sweep_override():
+        if key not in ("case", "strategy") or not parsed.is_sweep:
             return Override([text])
-    if not parsed.is_sweep_override():
+    if not parsed.is_sweep:
         return Override([parsed.value()])
     if not may_sweep:
         raise InputError(printable(f"{key}={text}: several values need -m, which sweeps over them"))
-    if not parsed.is_discrete_sweep():
+    if not parsed.is_discrete:
         raise InputError(printable(f"{key}={text}: a sweep needs a list or a range, such as 1,2,3 or range(1,4)"))
-    parsed.config_loader = _Groups()
     try:
-        values = [_plain(value) for value in islice(parsed.sweep_iterator(), limits.JOBS + 1)]
+        values = parsed.swept_values()
     except (HydraException, ValueError, ArithmeticError) as error:
         raise InputError(printable(f"{key}={text}: {error}")) from None
     if not values:
@@ -83,7 +83,11 @@ def parse_overrides(arguments: list[str], *, may_sweep: bool) -> dict[str, Overr
     """A later override of a key replaces an earlier one."""
     overrides = {}
     for argument in arguments:
-        key, equals, text = argument.partition("=")
+        # Windows' cmd hands on the single quotes that other shells take off.
+        is_quoted = argument.startswith("'") and argument.endswith("'")
+        key, equals, text = (argument[1:-1] if is_quoted else argument).partition("=")
+        if sys.platform == "win32" and text.startswith(tuple(f"'{name}" for name in _FUNCTIONS)):
+            text = text.strip("'")
         key = unicodedata.normalize("NFC", key.lstrip("+"))
         if key.startswith("~"):
             overrides[key[1:]] = Override([DELETE])
@@ -95,13 +99,15 @@ def parse_overrides(arguments: list[str], *, may_sweep: bool) -> dict[str, Overr
 
 
 def _merged(old: Any, new: Any) -> Any:
-    """Mappings merge, as in Hydra, except those that say what kind of thing they are."""
+    """Mappings merge, as in Hydra, except those that say what kind of thing they are or that it is in a file."""
     if (
         not isinstance(old, Mapping)
         or not isinstance(new, Mapping)
         or "dist" in new
         or {"step", "values"} <= new.keys()
     ):
+        return new
+    if isinstance(new.get("file"), str) and "file" not in old:
         return new
     return {**old, **{key: _merged(old.get(key), value) for key, value in new.items()}}
 

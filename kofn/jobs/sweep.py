@@ -5,21 +5,27 @@ import contextlib
 import json
 import logging
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
 import pyarrow as pa
 
 from kofn.errors import InputError, RunError
 from kofn.inputs.experiment import Experiment
+from kofn.jobs import whole
 from kofn.jobs.context import Context, Progress
-from kofn.jobs.single import run_job
+from kofn.jobs.single import effort_of, run_job, total_effort
 from kofn.model.job import OptimizeJob
 from kofn.results.folder import RunFolder, new_info, read_info
 from kofn.results.outcome import UnsavedRun, rows_table
 from kofn.results.parquet import read_parquet
 from kofn.results.run import Run
 from kofn.runtime.coroutines import together
+from kofn.runtime.dispatch import TASKS_A_CORE
 from kofn.runtime.executor import Executor
+from kofn.simulation.simulator import simulator_for
+
+if TYPE_CHECKING:
+    from kofn.runtime.ray_executor import RayExecutor
 
 _EVALUATIONS_A_CORE = 64  # under way at once: enough short ones to fill long tasks
 _CORES_A_SEARCH = 4  # each search under way holds a process for every path
@@ -52,36 +58,87 @@ class Sweep:
 
     async def run(self, executor: Executor, numbers: list[int]) -> None:
         self._progress.activity = "Sweeping"
+        spread = await self._run_whole(cast("RayExecutor", executor), numbers) if executor.name == "ray" else numbers
         if executor.name == "serial":
             lanes = 1
         elif isinstance(self._experiment.jobs[0], OptimizeJob):
             lanes = max(2, executor.cores // _CORES_A_SEARCH)
         else:
             lanes = _EVALUATIONS_A_CORE * executor.cores
-        queue = iter(numbers)
-        await together([self._lane(executor, queue) for _ in range(min(lanes, len(numbers)))])
+        queue = iter(spread)
+        await together([self._lane(executor, queue) for _ in range(min(lanes, len(spread)))])
 
     async def _lane(self, executor: Executor, queue: Iterator[int]) -> None:
         for number in queue:
-            job, name = self._experiment.jobs[number], self._names[number]
-            info = new_info(job.command, job.seed)
-            folder = self._folder.job(name, info) if self._folder else None
-            try:
-                outcome = await run_job(Context(executor, folder, is_in_sweep=True), job)
+            with self._attempt(number) as (folder, info):
+                outcome = await run_job(Context(executor, folder, is_in_sweep=True), self._experiment.jobs[number])
                 if folder:
                     folder.finish()
                 else:
                     self.runs[number] = UnsavedRun(outcome, info | {"status": "finished"})
                 self._summaries[number] = outcome.summary
-            except Exception as error:  # whatever went wrong, the other jobs go on
-                self.errors[number] = str(error) if isinstance(error, InputError | RunError) else repr(error)
-                logging.getLogger("kofn").error("%s failed: %s", name, self.errors[number])
-            ended = len(self._summaries) + len(self.errors)
-            self._progress.share, self._progress.note = (
-                ended / len(self._names),
-                f"{ended:,} of {len(self._names):,} jobs",
-            )
             await asyncio.sleep(0)
+
+    async def _run_whole(self, executor: "RayExecutor", numbers: list[int]) -> list[int]:
+        """Run the jobs that are too small to be spread, and give the others."""
+        jobs, spread = self._experiment.jobs, []
+        total = sum(total_effort([jobs[number] for number in numbers]))
+
+        def bundles() -> Iterator[list[int]]:
+            bundle, held, left = [], 0.0, total
+            for number in numbers:
+                seconds = sum(effort_of(jobs[number]))
+                if not whole.runs_whole(jobs[number], seconds, total, executor.cores):
+                    spread.append(number)
+                    continue
+                bundle.append(number)
+                held += seconds
+                if held >= executor.costs.task_seconds(max(left, 0), executor.cores, executor.cores):
+                    yield bundle
+                    bundle, held, left = [], 0.0, left - held
+            if bundle:
+                yield bundle
+
+        async def lane(queue: Iterator[list[int]]) -> None:
+            for bundle in queue:
+                await self._run_bundle(executor, bundle)
+
+        queue = bundles()
+        # Lanes beyond the present cores' keep busy those that join later, and ask an autoscaler for them.
+        await together([lane(queue) for _ in range(min(max(TASKS_A_CORE * executor.cores, 16), len(numbers)))])
+        return spread
+
+    async def _run_bundle(self, executor: "RayExecutor", numbers: list[int]) -> None:
+        jobs = [self._experiment.jobs[number] for number in numbers]
+        tabled = [(job, simulator_for(job.case).tables) for job in jobs]
+        try:
+            results = await executor.run_task(whole.run_whole, tabled, self._folder is not None)
+        except RunError as error:
+            results = [str(error)] * len(numbers)
+        for number, result in zip(numbers, results, strict=True):
+            with self._attempt(number) as (folder, info):
+                if isinstance(result, str):
+                    raise RunError(result)
+                if folder:
+                    folder.write_files(result.files)
+                    folder.finish(seconds=round(result.seconds, 3))
+                else:
+                    self.runs[number] = UnsavedRun(result.outcome, info | {"status": "finished"})
+                self._summaries[number] = result.summary
+
+    @contextlib.contextmanager
+    def _attempt(self, number: int) -> Iterator[tuple[RunFolder | None, dict[str, Any]]]:
+        """Gives a job's folder and the content of its run.json. Whatever goes wrong, the other jobs go on."""
+        job, name = self._experiment.jobs[number], self._names[number]
+        info = new_info(job.command, job.seed)
+        try:
+            yield self._folder.job(name, info) if self._folder else None, info
+        except Exception as error:
+            self.errors[number] = whole.failure(error)
+            logging.getLogger("kofn").error("%s failed: %s", name, self.errors[number])
+        ended = len(self._summaries) + len(self.errors)
+        self._progress.share = ended / len(self._names)
+        self._progress.note = f"{ended:,} of {len(self._names):,} jobs"
 
     def summary(self) -> pa.Table:
         numbers, swept = range(len(self._names)), self._experiment.swept

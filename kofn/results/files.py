@@ -1,7 +1,10 @@
 """Files that are either whole or absent."""
 
 import contextlib
+import errno
 import os
+import sys
+import time
 from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
@@ -10,6 +13,28 @@ from kofn.errors import InputError, RunError, printable
 
 FORMAT = 1
 PARTIAL = ".partial"
+_WAITS = (0.01, 0.05, 0.2, 0.5, 1.0)  # seconds, for another program to let go of a file
+
+
+def _sync(file: BinaryIO) -> None:
+    file.flush()
+    try:
+        os.fsync(file.fileno())
+    except OSError as error:
+        if error.errno not in (errno.EINVAL, errno.ENOSYS, errno.ENOTSUP):  # some network drives cannot
+            raise
+
+
+def _rename(partial: Path, path: Path) -> None:
+    """Windows refuses while a virus scanner or an indexer has either file open."""
+    for seconds in _WAITS if sys.platform == "win32" else ():
+        try:
+            partial.replace(path)
+        except PermissionError:
+            time.sleep(seconds)
+        else:
+            return
+    partial.replace(path)
 
 
 @contextlib.contextmanager
@@ -20,9 +45,8 @@ def atomic(path: Path, *, durable: bool = True) -> Iterator[BinaryIO]:
         with partial.open("wb") as file:
             yield file
             if durable:
-                file.flush()
-                os.fsync(file.fileno())
-        partial.replace(path)
+                _sync(file)
+        _rename(partial, path)
     except BaseException as error:
         with contextlib.suppress(OSError):
             partial.unlink()

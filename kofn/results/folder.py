@@ -2,21 +2,22 @@
 
 import contextlib
 import json
+import logging
 import platform
 import shutil
 import time
 from collections.abc import Iterable, Mapping
 from datetime import UTC, datetime
 from functools import cache
-from importlib.metadata import version
+from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any
 
-from filelock import FileLock, Timeout
-
 import kofn
+from kofn import shell
 from kofn.errors import InputError, RunError, printable
 from kofn.fingerprint import fingerprint
+from kofn.locking import file_lock
 from kofn.results import files
 from kofn.results.journal import Journal
 from kofn.results.parquet import Block, write_parquet
@@ -29,8 +30,11 @@ _OURS = {CONFIG, INFO, CHECKPOINT, REPORT, "best.yaml", "plans", *(f"{name}.parq
 
 @cache
 def _versions() -> dict[str, str]:
-    libraries = {name: version(name) for name in ("numpy", "numba", "scipy", "ray", "pyarrow")}
-    return {"kofn": kofn.__version__, "python": platform.python_version(), **libraries}
+    versions = {"kofn": kofn.__version__, "python": platform.python_version()}
+    for name in ("numpy", "numba", "scipy", "ray", "pyarrow"):
+        with contextlib.suppress(PackageNotFoundError):  # Ray is not made for every system
+            versions[name] = version(name)
+    return versions
 
 
 def _now() -> str:
@@ -57,7 +61,7 @@ class RunFolder:
 
     def __init__(self, path: Path, info: dict[str, Any], *, durable: bool = True) -> None:
         self.path, self.info, self._durable = path.absolute(), info, durable
-        self._lock: FileLock | None = None
+        self._lock: contextlib.ExitStack | None = None
         self._made: list[Path] = []
         self._inputs: list[str] = []
         self.is_in_sweep = False
@@ -105,11 +109,12 @@ class RunFolder:
                 printable(
                     f"{path}: a different model or kernel wrote this run (kofn {folder.info['versions']['kofn']}, "
                     f"fingerprint {folder.info.get('fingerprint')}; this one has {fingerprint()}). "
-                    f"Resume it with that kofn, or start again: kofn run {path / CONFIG}"
+                    f"Resume it with that kofn, or start again: {shell.command('run', path / CONFIG)}"
                 )
             )
         try:
-            folder._acquire()
+            if not folder._acquire():
+                logging.getLogger("kofn").warning("%s cannot be locked: no other kofn may be working there.", path)
             for partial in path.glob(f"**/.*{files.PARTIAL}"):
                 partial.unlink()
         except OSError as error:
@@ -135,21 +140,23 @@ class RunFolder:
                 complaint = f"out: {self.path} already holds a {name}, which is never overwritten"
                 raise InputError(printable(f"{complaint}. Choose another folder"))
 
-    def _acquire(self) -> None:
-        lock = FileLock(self.path / _LOCK, thread_local=False)
+    def _acquire(self) -> bool:
+        """False where the file system has no locks."""
+        lock = contextlib.ExitStack()
         try:
-            lock.acquire(blocking=False)
-        except Timeout:
+            is_held = lock.enter_context(file_lock(self.path / _LOCK, wait=False))
+        except BlockingIOError:
             raise InputError(printable(f"{self.path} is in use by another kofn")) from None
         self._lock = lock
+        return is_held
 
     def release(self) -> None:
         if self._lock:
+            self._lock.close()  # first, since Windows does not remove an open file
+            self._lock = None
             if self.is_finished or not (self.path / INFO).exists():
                 with contextlib.suppress(OSError):
                     (self.path / _LOCK).unlink()
-            self._lock.release()
-            self._lock = None
 
     def discard(self) -> None:
         """Undo `create`, for a run that could not start."""
@@ -180,6 +187,13 @@ class RunFolder:
     def write_bytes(self, name: str, content: bytes) -> None:
         with files.atomic(self.path / name, durable=self._durable) as file:
             file.write(content)
+
+    def write_files(self, content: dict[str, bytes]) -> None:
+        """Each by its path below the folder."""
+        for parent in sorted({"", *(name.rpartition("/")[0] for name in content)}):
+            self.make(parent)
+        for name, data in content.items():
+            self.write_bytes(name, data)
 
     def write_table(self, name: str, blocks: Iterable[Block]) -> None:
         write_parquet(self.path / f"{name}.parquet", blocks, durable=self._durable)

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 import pyarrow as pa
 
@@ -12,7 +12,7 @@ from kofn.inputs.yaml_file import to_yaml
 from kofn.model.job import Job, OptimizeJob
 from kofn.model.strategy import Strategy
 from kofn.results.config import HEADING, config_text, weather_files
-from kofn.results.folder import CONFIG, RunFolder
+from kofn.results.folder import CONFIG
 from kofn.results.parquet import Block, as_table
 from kofn.results.run import Run
 from kofn.results.saving import new_folder
@@ -28,6 +28,16 @@ def strategy_text(strategy: Strategy, remark: str = "") -> str:
     return (f"# {remark}\n" if remark else "") + to_yaml(strategy.to_dict())
 
 
+class Destination(Protocol):
+    """A run's folder, or what takes its place in a Ray worker."""
+
+    def make(self, name: str = "") -> None: ...
+
+    def write_text(self, name: str, text: str) -> None: ...
+
+    def write_table(self, name: str, blocks: Iterable[Block]) -> None: ...
+
+
 @dataclass
 class Outcome:
     job: Job
@@ -39,7 +49,11 @@ class Outcome:
     def add_table(self, name: str, table: pa.Table) -> None:
         self.tables[name] = lambda: [table]
 
-    def write(self, folder: RunFolder) -> None:
+    def __getstate__(self) -> dict[str, Any]:
+        """A pickle holds the tables themselves, not the means to make them."""
+        return vars(self) | {"tables": {name: partial(list, list(blocks())) for name, blocks in self.tables.items()}}
+
+    def write(self, folder: Destination) -> None:
         folder.make()
         folder.write_text(CONFIG, config_text(self.job, is_in_sweep=folder.is_in_sweep))
         if isinstance(self.job, OptimizeJob):

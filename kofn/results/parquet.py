@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from functools import lru_cache
 from itertools import chain
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, BinaryIO, TypeAlias
 
 import numpy as np
 import pyarrow as pa
@@ -59,15 +59,19 @@ def _filled_blank(block: Block) -> bytearray | None:
     return file
 
 
-def write_parquet(path: Path, blocks: Iterable[Block], *, durable: bool = True) -> None:
+def write_blocks(file: BinaryIO, blocks: Iterable[Block]) -> None:
     """One row group for each of `blocks`, so that a long table never has to be in memory."""
     rest = iter(blocks)
     head = [block for block in (next(rest), next(rest, None)) if block is not None]
+    if len(head) == 1 and (whole := _filled_blank(head[0])):
+        file.write(whole)
+    else:
+        _write(file, map(as_table, chain(head, rest)), use_dictionary=False)
+
+
+def write_parquet(path: Path, blocks: Iterable[Block], *, durable: bool = True) -> None:
     with atomic(path, durable=durable) as file:
-        if len(head) == 1 and (whole := _filled_blank(head[0])):
-            file.write(whole)
-        else:
-            _write(file, map(as_table, chain(head, rest)), use_dictionary=False)
+        write_blocks(file, blocks)
 
 
 def read_parquet(path: Path, columns: list[str] | None = None) -> pa.Table:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pyarrow as pa
 
+from kofn import shell
 from kofn.errors import InputError, printable
 from kofn.inputs.loading import load_case, load_strategy
 from kofn.model.case import Case
@@ -188,5 +189,6 @@ def load_run(path: str | os.PathLike[str]) -> Run:
     """Open the folder of a finished run."""
     run = StoredRun(Path(path).expanduser().absolute())
     if run.info["status"] == "running":
-        raise InputError(printable(f"{path}: the run is not finished; finish it with: kofn resume {path}"))
+        resume = shell.command("resume", str(path))
+        raise InputError(printable(f"{path}: the run is not finished; finish it with: {resume}"))
     return run

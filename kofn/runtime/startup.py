@@ -53,7 +53,7 @@ def _resolve(choice: ExecutorChoice, effort: Effort) -> tuple[str, int]:
         return "threads", cores
     if not wants_ray and fastest(effort, cores, _callers_ray_cores()) != "ray":
         return "threads" if cores > 1 else "serial", cores
-    if "ray" in sys.modules or find_spec("ray"):
+    if sys.modules.get("ray") or find_spec("ray"):
         return "ray", cores
     if choice.address:
         raise RunError("executor.address: joining a cluster needs Ray, which is not installed")

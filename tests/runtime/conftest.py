@@ -2,12 +2,13 @@ from typing import NamedTuple
 
 import pytest
 
-from tests.builders import kofn_command
+import kofn
+from kofn.inputs.yaml_file import to_yaml
+from tests.runtime.processes import Brake
 
-# Long enough to be caught in the act, with regenerations.
 SEARCHES = {
-    "paper": ["search=paper", "search.iterations=30", "search.replications=20", "search.patience=2"],
-    "adaptive": ["search.budget=60000"],
+    "paper": {"name": "paper", "iterations": 24, "replications": 4, "patience": 1, "regenerate_after": 1},
+    "adaptive": {"budget": 12_000, "paths": 5},
 }
 
 
@@ -20,7 +21,15 @@ class Undisturbed(NamedTuple):
 def undisturbed(tmp_path_factory):
     """Each search's command, and its results from a serial run."""
     home, runs = tmp_path_factory.mktemp("undisturbed"), {}
-    for name, overrides in SEARCHES.items():
-        runs[name] = Undisturbed(["optimize", *overrides, "seed=1", "report=false"], home / name)
-        kofn_command(*runs[name].arguments, "executor=serial", f"out={name}", cwd=home)
+    for name, search in SEARCHES.items():
+        experiment = home / f"{name}.yaml"
+        experiment.write_text(to_yaml({"command": "optimize", "search": search, "seed": 1, "report": False}))
+        kofn.run_experiment(experiment, "executor=serial", f"out={home / name}")
+        runs[name] = Undisturbed(["run", experiment], home / name)
+    assert kofn.load_run(home / "paper").trace.regenerated.any()  # so its paths read the region table
     return runs
+
+
+@pytest.fixture
+def brake(tmp_path):
+    return Brake(tmp_path).apply()

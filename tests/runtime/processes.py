@@ -5,6 +5,7 @@ import os
 import subprocess
 import time
 import uuid
+from pathlib import Path
 
 import psutil
 
@@ -21,6 +22,26 @@ LOOPBACK = {
     "https_proxy": "http://127.0.0.1:9",
     "no_proxy": "127.0.0.1,localhost",
 }
+
+
+class Brake:
+    """Slows the kernel in the workers of a Ray that is started with `environment`."""
+
+    def __init__(self, folder):
+        self._flag = folder / "slow"
+        paths = [str(Path(__file__).parent / "slow"), *filter(None, [os.environ.get("PYTHONPATH")])]
+        self.environment = {"PYTHONPATH": os.pathsep.join(paths), "KOFN_TEST_SLOW_WHILE": str(self._flag)}
+
+    def apply(self):
+        self._flag.touch()
+        return self
+
+    def release(self):
+        self._flag.unlink(missing_ok=True)
+
+
+def checkpoints(folder):
+    return len(list(folder.glob("checkpoint/scores-*.npz")))
 
 
 def wait_until(condition, seconds=90):

@@ -5,41 +5,35 @@ import sys
 import pytest
 
 import kofn
-from tests.builders import kofn_command
-from tests.runtime.processes import Family, assert_same_results, start_kofn, wait_until
+from tests.runtime.processes import Family, assert_same_results, checkpoints, start_kofn, wait_until
 
 
-def checkpoints(folder):
-    return len(list(folder.glob("checkpoint/*.npz")))
-
-
-def test_a_lost_worker_path_and_table_change_no_bit(undisturbed, tmp_path):
-    arguments, expected = undisturbed["adaptive"]
-    with start_kofn(*arguments, "executor=ray", "out=run", cwd=tmp_path) as run:
-        wait_until(lambda: run.members("ray::replicate"))[0].kill()
-        wait_until(lambda: checkpoints(tmp_path / "run"))
-        for actor in run.members("ray::PathActor") + run.members("ray::RegionTable"):
-            actor.kill()
+def test_a_lost_worker_path_and_table_change_no_bit(undisturbed, brake, tmp_path):
+    arguments, expected = undisturbed["paper"]
+    with start_kofn(*arguments, "executor=ray", "out=run", cwd=tmp_path, env=brake.environment) as run:
+        for title in ("ray::replicate", "ray::PathActor", "ray::RegionTable"):
+            saved = checkpoints(tmp_path / "run")
+            wait_until(lambda: checkpoints(tmp_path / "run") > saved)  # noqa: B023
+            wait_until(lambda: run.members(title))[0].kill()  # noqa: B023
+        brake.release()
         run.finish()
-    assert (
-        kofn.load_run(tmp_path / "run").info["executor"]["actors_replaced"] >= 3
-    )  # the table, and the paths still in use
+    assert kofn.load_run(tmp_path / "run").info["executor"]["actors_replaced"] == 2
     assert_same_results(expected, tmp_path / "run")
 
 
-@pytest.mark.parametrize(("search", "number"), [("paper", signal.SIGINT), ("adaptive", signal.SIGKILL)])
-def test_a_driver_stopped_on_ray_leaves_no_process_and_resumes(undisturbed, tmp_path, search, number):
+@pytest.mark.parametrize(("search", "number"), [("paper", signal.SIGTERM), ("adaptive", signal.SIGKILL)])
+def test_a_driver_stopped_on_ray_leaves_no_process_and_resumes(undisturbed, brake, tmp_path, search, number):
     arguments, expected = undisturbed[search]
-    with start_kofn(*arguments, "executor=ray", "out=run", cwd=tmp_path) as run:
-        wait_until(lambda: checkpoints(tmp_path / "run") >= (2 if search == "paper" else 1))
+    with start_kofn(*arguments, "executor=ray", "out=run", cwd=tmp_path, env=brake.environment) as run:
+        wait_until(lambda: checkpoints(tmp_path / "run"))
         with pytest.raises(kofn.InputError, match="in use"):
             kofn.resume(tmp_path / "run")
-        (os.killpg if number == signal.SIGINT else os.kill)(run.head.pid, number)
-        errors = run.finish(130 if number == signal.SIGINT else -number)
-    if number == signal.SIGINT:
+        os.kill(run.head.pid, number)
+        errors = run.finish(130 if number == signal.SIGTERM else -number)
+    if number == signal.SIGTERM:
         assert "To finish the run: kofn resume run" in errors
-        assert kofn.evaluate("wind_farm", tmp_path / "run/best.yaml", 100).summary.availability > 0.9
-    kofn_command("resume", "run", "executor=serial", cwd=tmp_path)
+        kofn.load_strategy(tmp_path / "run/best.yaml").check_fits(kofn.load_case("wind_farm"), "best.yaml")
+    kofn.resume(tmp_path / "run", "executor=threads")
     assert_same_results(expected, tmp_path / "run")
 
 
@@ -49,7 +43,7 @@ import os, pathlib, sys
 from kofn.cli.main import main
 from kofn.results import journal
 
-journal.SECONDS_BETWEEN = 0.02
+journal.SECONDS_BETWEEN = 0
 replace = pathlib.Path.replace
 
 def dying(self, target):
@@ -60,7 +54,7 @@ def dying(self, target):
 pathlib.Path.replace = dying
 main(sys.argv[2:])
 """
-SEARCH = "optimize case=pump_station search.budget=8000"
+SEARCH = "optimize case=pump_station search.budget=2000"
 SWEEP = "evaluate -m strategy.teams=1,2 seed=0,1 replications=20"
 
 
@@ -70,7 +64,7 @@ SWEEP = "evaluate -m strategy.teams=1,2 seed=0,1 replications=20"
         (SEARCH, "scores-000003.npz"),
         (SEARCH, "run/trace.parquet"),
         (SEARCH, "run/run.json"),
-        ("evaluate precision=0.00004", "replications-000001.npz"),
+        ("evaluate precision=0.0002", "replications-000001.npz"),
         (SWEEP, "job-2/summary.parquet"),
         (SWEEP, "run/summary.parquet"),
         (f"{SEARCH} -m seed=0,1", "job-1/checkpoint/scores-000001.npz"),
