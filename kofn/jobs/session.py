@@ -11,7 +11,7 @@ from kofn.errors import InputError, RunError, printable
 from kofn.inputs.experiment import Experiment, from_file
 from kofn.inputs.yaml_file import to_yaml
 from kofn.jobs.context import Context, Progress
-from kofn.jobs.single import run_job, total_effort
+from kofn.jobs.single import builds_for, run_job, total_effort
 from kofn.jobs.sweep import Sweep
 from kofn.model.job import ExecutorChoice, Job
 from kofn.results.config import HEADING, config_text, weather_files
@@ -75,7 +75,7 @@ class Session:
 
     @contextlib.contextmanager
     def _executor(self, jobs: list[Job]) -> Iterator[Executor]:
-        with open_executor(jobs[0].executor, total_effort(jobs)) as executor:
+        with open_executor(jobs[0].executor, total_effort(jobs), builds_for(jobs)) as executor:
             self._has_nothing = False
             if executor.name == "ray":
                 cores = "1 core" if executor.cores == 1 else f"{executor.cores:,} cores"

@@ -9,6 +9,7 @@ from kofn.jobs.measure import evaluate, planned_replications
 from kofn.jobs.optimize import expected_seconds, optimize
 from kofn.jobs.years import add_years_and_components
 from kofn.model.job import EvaluateJob, Job, OptimizeJob, SensitivityJob
+from kofn.model.strategy import Strategy
 from kofn.results.outcome import Outcome
 from kofn.runtime.choice import Effort
 from kofn.simulation.simulator import simulator_for
@@ -38,11 +39,25 @@ def effort_of(job: Job) -> Effort:
     return Effort(kernel, _PYTHON_SECONDS_A_JOB + searching)
 
 
+def _sample(jobs: list[Job]) -> list[Job]:
+    """A sweep may have thousands of cases, too many to look into before it starts."""
+    return random.Random(0).sample(jobs, min(len(jobs), _SAMPLED_JOBS))
+
+
 def total_effort(jobs: list[Job]) -> Effort:
-    """Judged from a sample, since a sweep may have thousands of cases."""
-    sample = [effort_of(job) for job in random.Random(0).sample(jobs, min(len(jobs), _SAMPLED_JOBS))]
+    sample = [effort_of(job) for job in _sample(jobs)]
     scale = len(jobs) / len(sample)
     return Effort(scale * sum(each.kernel for each in sample), scale * sum(each.python for each in sample))
+
+
+def builds_for(jobs: list[Job]) -> set[bool]:
+    """Those of the kernel that the jobs are sure to need: True for the extended one."""
+    builds = set()
+    for job in _sample(jobs):
+        simulator = simulator_for(job.case)
+        strategy = getattr(job, "strategy", None) or Strategy(subsystems={})
+        builds.add(simulator.is_extended(simulator.plan(strategy)))
+    return builds
 
 
 async def run_job(context: Context, job: Job) -> Outcome:

@@ -8,12 +8,11 @@ from typing import Any, NamedTuple
 from kofn.errors import InputError, RunError
 from kofn.jobs.context import Context
 from kofn.jobs.single import run_job
-from kofn.model.job import Job, OptimizeJob
+from kofn.model.job import Job, OptimizeJob, SensitivityJob
 from kofn.results.outcome import Outcome
 from kofn.results.parquet import Block, write_blocks
 from kofn.runtime import remote
 from kofn.runtime.executor import SerialExecutor
-from kofn.simulation.batch import load_kernel
 from kofn.simulation.simulator import simulator_for
 
 _MOST_REPLICATIONS = 100_000  # their rows travel in one piece
@@ -27,7 +26,8 @@ def runs_whole(job: Job, seconds: float, sweep_seconds: float, cores: int) -> bo
     """Whether a job of `seconds`, in a sweep of `sweep_seconds`, is better not spread over the `cores`."""
     is_against_the_clock = isinstance(job, OptimizeJob) and getattr(job.search, "seconds", None)
     is_large = job.precision or job.trace or (job.replications or 0) > _MOST_REPLICATIONS
-    if is_against_the_clock or is_large:
+    has_other_cases = isinstance(job, SensitivityJob) or getattr(job, "fit", None)  # whose tables the driver builds
+    if is_against_the_clock or is_large or has_other_cases:
         return False
     small = _SMALL_SEARCH_SECONDS if isinstance(job, OptimizeJob) else _SMALL_SECONDS
     return seconds <= max(small, min(sweep_seconds / (_FEWEST_TURNS * cores), _LONGEST_SECONDS))
@@ -42,6 +42,8 @@ class Finished(NamedTuple):
 
 class _Files:
     """Takes a folder's place."""
+
+    is_in_sweep = True
 
     def __init__(self) -> None:
         self.content: dict[str, bytes] = {}
@@ -77,7 +79,6 @@ def _run_one(executor: SerialExecutor, job: Job, tables: Any, has_folder: bool) 
 def run_whole(expected: str, jobs: list[tuple[Job, Any]], has_folder: bool) -> remote.Done:
     """A Ray task, for each (job, its case's tables). A job that fails gives its error, as text."""
     remote.check_fingerprint(expected)
-    load_kernel()
     executor = SerialExecutor()
     results: list[Finished | str] = []
     for job, tables in jobs:

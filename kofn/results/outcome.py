@@ -31,6 +31,8 @@ def strategy_text(strategy: Strategy, remark: str = "") -> str:
 class Destination(Protocol):
     """A run's folder, or what takes its place in a Ray worker."""
 
+    is_in_sweep: bool
+
     def make(self, name: str = "") -> None: ...
 
     def write_text(self, name: str, text: str) -> None: ...

@@ -61,8 +61,8 @@ def count_cores() -> int:
     return max(1, cores)
 
 
-def prepare_nodes() -> None:
-    """Check every node's kofn, and have each node that has cores load the kernel, compiling it if need be."""
+def prepare_nodes(builds: set[bool]) -> None:
+    """Check every node's kofn, and have each node that has cores load these builds of the kernel, or compile them."""
     import ray
     from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
@@ -83,7 +83,8 @@ def prepare_nodes() -> None:
         if has_cores:
             from kofn.simulation.batch import load_kernel
 
-            load_kernel()
+            for extended in builds:
+                load_kernel(extended)
         return None
 
     expected, task = f"{kofn.__version__} ({fingerprint(WHOLE)})", ray.remote(num_cpus=0)(inspect_node)

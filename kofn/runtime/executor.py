@@ -11,7 +11,7 @@ import numpy as np
 from kofn.runtime.coroutines import complete
 from kofn.runtime.dispatch import Dispatcher, TaskCosts
 from kofn.runtime.work import Model, Work
-from kofn.simulation.batch import Batch, run_batch
+from kofn.simulation.batch import Batch, is_extended, load_kernel, run_batch
 
 T = TypeVar("T")
 _SECONDS_A_TURN = 0.1
@@ -46,9 +46,10 @@ class SerialExecutor:
             if time.perf_counter() > self._turn_ends:
                 await asyncio.sleep(0)  # lets Ctrl-C in
                 self._turn_ends = time.perf_counter() + _SECONDS_A_TURN
-            piece, started = work.carve(_SECONDS_A_TURN), time.thread_time()
-            work.fill(piece, run_batch(model.tables, piece.batch))
-            self.kernel_seconds += time.thread_time() - started
+            piece = work.carve(_SECONDS_A_TURN)
+            results, seconds = _run_timed(model.tables, piece.batch)
+            work.fill(piece, results)
+            self.kernel_seconds += seconds
         self.replications += len(batch.plans) * batch.replications
         return work.results
 
@@ -82,13 +83,23 @@ class ThreadExecutor(Dispatcher):
         self._threads.shutdown(cancel_futures=True)
 
 
-def run_batches(batches: list[tuple[Any, Batch]]) -> tuple[list[np.ndarray | Exception], float]:
-    """The results or the error of each (tables, batch), and the processor's seconds."""
-    results: list[np.ndarray | Exception] = []
+def _run_timed(tables: Any, batch: Batch) -> tuple[np.ndarray, float]:
+    """The results, and the processor's seconds without those of loading the kernel."""
+    load_kernel(is_extended(tables, batch.plans))
     started = time.thread_time()
+    return run_batch(tables, batch), time.thread_time() - started
+
+
+def run_batches(batches: list[tuple[Any, Batch]]) -> tuple[list[np.ndarray | Exception], float]:
+    """The results or the error of each (tables, batch), and the kernel's seconds."""
+    outcomes: list[np.ndarray | Exception] = []
+    total = 0.0
     for tables, batch in batches:
         try:
-            results.append(run_batch(tables, batch))
+            results, seconds = _run_timed(tables, batch)
         except Exception as error:
-            results.append(error)
-    return results, time.thread_time() - started
+            outcomes.append(error)
+        else:
+            outcomes.append(results)
+            total += seconds
+    return outcomes, total

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 from kofn.errors import RunError
 from kofn.fingerprint import WHOLE, fingerprint
 from kofn.runtime.executor import run_batches
-from kofn.simulation.batch import Batch, load_kernel
+from kofn.simulation.batch import Batch
 
 
 class Done(NamedTuple):
@@ -34,7 +34,6 @@ def this_node() -> str:
 def replicate(expected: str, batches: list[tuple[int, Batch]], *tables: Any) -> Done:
     """Run each (number of its tables, batch). A batch that fails gives its error, as text."""
     check_fingerprint(expected)
-    load_kernel()
     results, seconds = run_batches([(tables[number], batch) for number, batch in batches])
     sendable = [f"a batch of replications failed: {r!r}" if isinstance(r, Exception) else r for r in results]
     return Done(sendable, seconds, sum(len(batch.plans) * batch.replications for _, batch in batches), this_node())

@@ -4,7 +4,7 @@ import contextlib
 import logging
 import sys
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from importlib.util import find_spec
 
 from kofn.errors import RunError
@@ -19,13 +19,14 @@ _ray_turn = threading.RLock()  # a process has one connection to Ray, so threads
 
 
 @contextlib.contextmanager
-def open_executor(choice: ExecutorChoice, effort: Effort) -> Iterator[Executor]:
+def open_executor(choice: ExecutorChoice, effort: Effort, builds: set[bool]) -> Iterator[Executor]:
+    """`builds` are those of the kernel to have ready: True for the extended one. Another is loaded on first use."""
     name, cores = _resolve(choice, effort)
     with contextlib.ExitStack() as stack:
         if name == "ray":
             try:
                 with contextlib.ExitStack() as attempt:
-                    executor = _open_ray(attempt, choice, cores, load_kernel)
+                    executor = _open_ray(attempt, choice, cores, builds)
                     stack.enter_context(attempt.pop_all())
             except RunError as error:
                 if choice.name == "ray" or choice.address:
@@ -34,8 +35,13 @@ def open_executor(choice: ExecutorChoice, effort: Effort) -> Iterator[Executor]:
             else:
                 yield executor
                 return
-        load_kernel()
+        _load(builds)
         yield SerialExecutor() if name == "serial" else stack.enter_context(contextlib.closing(ThreadExecutor(cores)))
+
+
+def _load(builds: set[bool]) -> None:
+    for extended in sorted(builds):
+        load_kernel(extended)
 
 
 def _resolve(choice: ExecutorChoice, effort: Effort) -> tuple[str, int]:
@@ -85,7 +91,7 @@ def _callers_ray_cores() -> int:
         _ray_turn.release()
 
 
-def _open_ray(stack: contextlib.ExitStack, choice: ExecutorChoice, cores: int, load: Callable[[], None]) -> Executor:
+def _open_ray(stack: contextlib.ExitStack, choice: ExecutorChoice, cores: int, builds: set[bool]) -> Executor:
     from kofn.runtime.cluster import count_cores, joined_ray, prepare_nodes
     from kofn.runtime.embedded import embedded_ray
 
@@ -100,11 +106,11 @@ def _open_ray(stack: contextlib.ExitStack, choice: ExecutorChoice, cores: int, l
         else:
             stack.enter_context(joined_ray(str(choice.address)))
         cores = count_cores()
-        load()
-        prepare_nodes()
+        _load(builds)
+        prepare_nodes(builds)
     else:
         stack.enter_context(embedded_ray(cores))
-        load()  # while the workers start, and before they need it compiled
+        _load(builds)  # while the workers start, and before they need it compiled
     from kofn.runtime.ray_executor import RayExecutor
 
     return stack.enter_context(contextlib.closing(RayExecutor(cores)))

@@ -4,6 +4,7 @@ import os
 import shlex
 import subprocess
 import sys
+import tempfile
 
 import pytest
 
@@ -45,9 +46,13 @@ def brake(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def cluster(tmp_path_factory, brake):
-    environment = LOOPBACK | brake.environment
-    with Family([sys.executable, "-c", CLUSTER], tmp_path_factory.mktemp("cluster"), environment) as family:
+def cluster(brake):
+    with (
+        tempfile.TemporaryDirectory(dir="/tmp", ignore_cleanup_errors=True) as folder,  # short, for Ray's sockets
+        Family(
+            [sys.executable, "-c", CLUSTER], folder, LOOPBACK | brake.environment | {"RAY_TMPDIR": folder}
+        ) as family,
+    ):
 
         def ask(line):
             print(line, file=family.head.stdin, flush=True)

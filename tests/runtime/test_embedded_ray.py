@@ -80,7 +80,7 @@ assert not ray.is_initialized() and ray._private.ray_constants.ENABLE_RAY_CLUSTE
 """
 OWN_RAY = """
 import ray, kofn
-ray.init(num_cpus=1, include_dashboard=False)
+ray.init(address="local", num_cpus=1, include_dashboard=False)
 run = kofn.evaluate("wind_farm", "preventive", 50, executor="ray")
 assert list(run.info["executor"]["replications_by_node"]) == [ray.get_runtime_context().get_node_id()]
 

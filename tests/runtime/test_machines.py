@@ -12,6 +12,8 @@ import pytest
 
 import kofn
 from kofn import shell
+from kofn.inputs.experiment import from_command
+from kofn.jobs.single import builds_for
 from kofn.results import files
 from kofn.runtime import cores, embedded, startup
 from kofn.runtime.choice import Effort, fastest
@@ -84,6 +86,15 @@ def test_threads_give_the_serial_result(cli, undisturbed, tmp_path, search):
     arguments, expected = undisturbed[search]
     cli(*arguments, "executor=threads", "executor.cpus=3", "out=run")
     assert_same_results(expected, tmp_path / "run")
+
+
+def test_start_up_loads_only_the_build_of_the_kernel_that_is_needed():
+    def builds(*overrides):
+        return builds_for(from_command("evaluate", list(overrides), is_sweep=True).jobs)
+
+    assert builds() == {False}
+    assert builds("strategy.wait_for=2") == {True}
+    assert builds("strategy.wait_for=1,2") == {False, True}
 
 
 WITHOUT_RAY = """
