@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from kofn.api import evaluate, optimize, pareto, resume, run_experiment, sensitivity, sweep
     from kofn.errors import InputError, RunError
+    from kofn.fitting.result import Fit
+    from kofn.fitting.run import fit
     from kofn.inputs.loading import load_case, load_strategy
     from kofn.model.case import Case
     from kofn.model.strategy import Strategy
@@ -17,11 +19,13 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 __all__ = [
     "Case",
+    "Fit",
     "InputError",
     "Run",
     "RunError",
     "Strategy",
     "evaluate",
+    "fit",
     "load_case",
     "load_run",
     "load_strategy",
@@ -36,10 +40,12 @@ __all__ = [
 # Imported on first use: Ray's workers and the command line's first checks need none of this.
 _HOMES = {
     "Case": "model.case",
+    "Fit": "fitting.result",
     "InputError": "errors",
     "Run": "results.run",
     "RunError": "errors",
     "Strategy": "model.strategy",
+    "fit": "fitting.run",
     "load_case": "inputs.loading",
     "load_run": "results.run",
     "load_strategy": "inputs.loading",

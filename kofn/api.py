@@ -4,11 +4,12 @@ import logging
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from kofn.errors import printable
 from kofn.inputs.checks import checked_job
 from kofn.inputs.experiment import Experiment, from_file
+from kofn.inputs.fit_folder import fit_document
 from kofn.inputs.loading import Source, load_case, load_strategy
 from kofn.inputs.python_sweep import from_python
 from kofn.jobs.session import Session
@@ -18,6 +19,9 @@ from kofn.model.strategy import Strategy
 from kofn.report.progress import showing
 from kofn.report.warnings import case_warnings, stranded_work
 from kofn.results.run import Run, summary_of
+
+if TYPE_CHECKING:
+    from kofn.fitting.result import Fit
 
 Choice = str | Mapping[str, Any]
 Folder = str | os.PathLike[str]
@@ -46,6 +50,7 @@ def _finish(session: Session) -> Run:
 
 def _run(command: str, case: Source | Case, strategy: Source | Strategy | None, out: Folder | None, **keys: Any) -> Run:
     keys |= {"case": load_case(case), "strategy": None if strategy is None else load_strategy(strategy)}
+    keys["fit"] = fit_document(keys["fit"])
     job = checked_job(command, keys, {})
     return _finish(Session.start(Experiment([job], None if out is None else Path(out).expanduser())))
 
@@ -59,6 +64,7 @@ def evaluate(
     precision: float | None = None,
     trace: int = 0,
     first_replication: int = 0,
+    fit: "Fit | Folder | None" = None,
     executor: Choice = "auto",
     out: Folder | None = None,
     report: bool = True,
@@ -67,10 +73,13 @@ def evaluate(
 
     With `precision`, replicate on until availability is known to plus or minus that much. `trace` keeps the events of
     that many replications. `executor` is a name or a mapping, such as {"name": "ray", "cpus": 2}. Nothing is written
-    unless `out` names a folder.
+    unless `out` names a folder. With `fit`, a Fit or its folder, the plan is also measured on cases drawn from its
+    uncertainty, which adds the summary's `fit_` columns.
     """
     keys = {"replications": replications, "seed": seed, "precision": precision, "trace": trace, "report": report}
-    return _run("evaluate", case, strategy, out, first_replication=first_replication, executor=executor, **keys)
+    return _run(
+        "evaluate", case, strategy, out, first_replication=first_replication, fit=fit, executor=executor, **keys
+    )
 
 
 def optimize(
@@ -82,6 +91,7 @@ def optimize(
     replications: int | None = None,
     precision: float | None = None,
     trace: int = 0,
+    fit: "Fit | Folder | None" = None,
     executor: Choice = "auto",
     out: Folder | None = None,
     report: bool = True,
@@ -93,7 +103,7 @@ def optimize(
     and `best` is the nearest. The other arguments are those of `evaluate`.
     """
     keys = {"replications": replications, "seed": seed, "precision": precision, "trace": trace, "report": report}
-    return _run("optimize", case, strategy, out, search=search, executor=executor, **keys)
+    return _run("optimize", case, strategy, out, search=search, fit=fit, executor=executor, **keys)
 
 
 def pareto(
@@ -106,13 +116,14 @@ def pareto(
     replications: int | None = None,
     precision: float | None = None,
     trace: int = 0,
+    fit: "Fit | Folder | None" = None,
     executor: Choice = "auto",
     out: Folder | None = None,
     report: bool = True,
 ) -> Run:
     """Like `optimize`, for the case's target and each of `targets`. The result has `front` and `plans`."""
     keys = {"replications": replications, "seed": seed, "precision": precision, "trace": trace, "report": report}
-    return _run("pareto", case, strategy, out, targets=targets, search=search, executor=executor, **keys)
+    return _run("pareto", case, strategy, out, targets=targets, search=search, fit=fit, executor=executor, **keys)
 
 
 def sensitivity(
@@ -122,6 +133,7 @@ def sensitivity(
     seed: int = 0,
     *,
     change: float = 0.2,
+    fit: "Fit | Folder | None" = None,
     executor: Choice = "auto",
     out: Folder | None = None,
     report: bool = True,
@@ -132,7 +144,7 @@ def sensitivity(
     the target is lost. The other arguments are those of `evaluate`.
     """
     keys = {"replications": replications, "seed": seed, "change": change, "report": report}
-    return _run("sensitivity", case, strategy, out, executor=executor, **keys)
+    return _run("sensitivity", case, strategy, out, fit=fit, executor=executor, **keys)
 
 
 def sweep(values: Mapping[str, Any], /, **keys: Any) -> Run:

@@ -18,6 +18,7 @@ _COMMON = """\
   replications=1000     behind the reported figures
   precision=0.001       replicate on until availability is known to plus or minus this
   trace=N               write the events of N replications
+  fit=DIR               also measure the plan on cases drawn from this fit's uncertainty
   executor=auto|threads|serial|ray  executor.cpus=N  executor.address=auto|HOST:PORT
   report=false          skip report.html
 """
@@ -25,6 +26,19 @@ _SEARCHING = """\
   search=adaptive|paper  search.budget=REPLICATIONS  search.seconds=SECONDS
   strategy=NAME|FILE    start from this plan and measure the saving against it
   search.keep=subsystems  search.bounds.teams=[1,2]   fix or bound variables
+"""
+_FITTING = """\
+  case=NAME|FILE        put the fitted parts into this case (default: write one of stand-ins)
+  out=FOLDER            defaults to a new folder under runs/
+  time_unit=h           of times that are plain numbers (default: days)
+  states=N              with the failed one (default: the case's, or the highest seen)
+  grades=[good,fair,poor,failed]   from best to failed
+  columns.unit=HEADER   also time, event, state, type, component, cost, duration; failed, censored, entry, count
+  events.repair=[WORD,WORD]        your words for an event; events.ignore= leaves rows out
+  type=NAME  component=NAME        for rows that name none
+  dist=weibull|lognormal|gamma|exponential|best   shape=shared|each
+  contradictions=refuse|skip       stops=false   report=false
+  sheet=NAME  header=LINE  decimal=,  dates=dmy|mdy|ymd   where the file leaves them open
 """
 _JOBS = {
     "optimize": ("find the cheapest plan that meets the availability target", _SEARCHING),
@@ -75,6 +89,7 @@ def _parser() -> argparse.ArgumentParser:
         "FILE",
         "  any key of the file's command, lists too\n",
     )
+    add("fit", "fit a case to records of inspections, failures and repairs", "RECORDS", _FITTING)
     add("resume", "finish a run that was stopped", "DIR", "  executor=, executor.cpus=, executor.address=, report=\n")
     add("report", "draw a run's report.html", "DIR")
     add("new", "write a short case to start from", "FILE", "  case=NAME   a copy of a bundled case (see kofn list)\n")

@@ -28,6 +28,10 @@ def dispatch(arguments: argparse.Namespace) -> int:
             return _start(from_command(arguments.verb, arguments.overrides, is_sweep=arguments.multirun))
         case "run":
             return _start(from_file(path, arguments.overrides))
+        case "fit":
+            from kofn.cli.fit import fit
+
+            fit(arguments.path, arguments.overrides, _new_folder("fit"))
         case "resume":
             from kofn.jobs.session import Session
 
@@ -48,13 +52,17 @@ def dispatch(arguments: argparse.Namespace) -> int:
     return DONE
 
 
+def _new_folder(command: str) -> Path:
+    stem = f"{datetime.now():%Y-%m-%d_%H-%M-%S}_{command}"
+    candidates = (Path("runs", stem if number == 1 else f"{stem}_{number}") for number in count(1))
+    return next(path for path in candidates if not path.exists())
+
+
 def _start(experiment: Experiment) -> int:
     from kofn.jobs.session import Session
 
     if experiment.out is None:
-        stem = f"{datetime.now():%Y-%m-%d_%H-%M-%S}_{experiment.jobs[0].command}"
-        candidates = (Path("runs", stem + f"_{number}" * (number > 1)) for number in count(1))
-        experiment.out = next(path for path in candidates if not path.exists())
+        experiment.out = _new_folder(experiment.jobs[0].command)
     return _carry_out(Session.start(experiment), experiment.out)
 
 

@@ -10,6 +10,7 @@ from typing import Any
 from kofn.errors import InputError, printable
 from kofn.inputs.case_files import CaseFiles
 from kofn.inputs.checks import checked_job
+from kofn.inputs.fit_folder import with_fit
 from kofn.inputs.groups import GROUPS, Groups
 from kofn.inputs.loading import bundled, default_choice, locate, parse_case, read_document
 from kofn.inputs.overrides import DELETE, Override, parse_overrides, parse_value, with_value
@@ -105,7 +106,7 @@ class _Composer:
         stored: dict[str, Any],
         files: CaseFiles,
     ) -> None:
-        self._command, self._overrides, self._source = command, overrides, source
+        self._command, self._overrides, self._source = command, with_fit(overrides, bases), source
         self._needs_strategy = issubclass(JOBS[command], EvaluateJob)
         self._bases = {group: bases.get(group, Path()) for group in GROUPS}
         self._groups = Groups(stored)

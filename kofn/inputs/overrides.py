@@ -12,7 +12,7 @@ from kofn.inputs.grammar import Parsed, reveal
 from kofn.model import limits
 
 DELETE = object()
-_PATH_KEYS = {"case", "strategy", "out"}
+_PATH_KEYS = {"case", "strategy", "fit", "out"}
 _TEXT_KEYS = {"case.name", "case.note"}
 _FUNCTIONS = ("range(", "choice(", "glob(", "sort(", "shuffle(")
 _WHOLE_NUMBER = re.compile(r"-?[1-9][0-9]{0,17}|0")

@@ -70,6 +70,10 @@ async def run_job(context: Context, job: Job) -> Outcome:
         outcome = await evaluate(context, job)
     if not context.is_in_sweep:
         add_years_and_components(outcome)
+    if job.fit:
+        from kofn.jobs.drawn_cases import measure_on_drawn_cases
+
+        await measure_on_drawn_cases(context, outcome)
     if context.folder:
         context.progress.activity = "Writing"
         outcome.write(context.folder)

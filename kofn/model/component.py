@@ -16,6 +16,7 @@ from pydantic import (
 )
 
 from kofn.model import limits
+from kofn.model.basis import Basis
 from kofn.model.crews import STANDARD
 from kofn.model.distributions import (
     Distribution,
@@ -84,6 +85,8 @@ class Component(Record):
     initial_state: Count = 1
     hidden: StrictBool = optional(False)
     """Its failure stays unknown until an inspection, a team or a start finds it."""
+    basis: Basis | None = None
+    """Which of these figures were fitted to records."""
 
     @classmethod
     def _allowed_keys(cls) -> list[str]:
@@ -141,6 +144,9 @@ class Component(Record):
             lengths, needed = [len(row) for row in self.repair.cost], list(range(1, working))
             if lengths != needed:
                 raise KeyedError("repair.cost", f"its rows have lengths {lengths}; {self.states} states need {needed}")
+        for key in ("sojourn", "exits"):
+            if (entries := getattr(self.basis, key, None)) is not None and len(entries) != working:
+                raise KeyedError(f"basis.{key}", f"needs one entry for each of the {working} working states")
         if self.observed is not None:
             if [len(row) for row in self.observed] != [working] * working:
                 raise KeyedError("observed", f"needs {working} rows of {working} chances, one for each working state")

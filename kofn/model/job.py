@@ -22,6 +22,7 @@ from kofn.model.fields import (
     optional,
 )
 from kofn.model.strategy import Strategy
+from kofn.model.uncertainty import FitUncertainty
 
 Replications = Annotated[Count, Field(le=limits.REPLICATIONS)]
 
@@ -124,6 +125,13 @@ class Job(Record):
     report: StrictBool = True
     executor: ExecutorChoice
     case: Case
+    fit: FitUncertainty | None = None
+
+    @model_validator(mode="after")
+    def _fit_describes_the_case(self) -> Self:
+        if self.fit:
+            self.fit.check_describes(self.case)
+        return self
 
 
 class EvaluateJob(Job):

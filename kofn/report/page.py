@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from kofn.model.case import Case
-from kofn.report import alternatives, plan_charts, sensitivity, wording, years
+from kofn.report import alternatives, fitted, plan_charts, sensitivity, wording, years
 from kofn.report.assumptions import assumption_sections
 from kofn.report.document import Page, Part, render
 from kofn.report.figures import DOWNTIME_CAUSES
@@ -64,7 +64,13 @@ def _luck(run: Run, case: Case) -> Part:
 def _assumptions(run: Run, case: Case) -> Part:
     assert run.best
     types = [name for name, count in run.best.subsystems.items() if count]
-    return Part("Assumptions", assumption_sections(case, types))
+    return Part("Assumptions", fitted.marks_sections(case, types) + assumption_sections(case, types))
+
+
+def _fit(run: Run, case: Case) -> Part:
+    summary = summary_of(run)
+    charts = fitted.influence_charts(summary, rows_of(run, "fit_influence"))
+    return Part("What the records leave open", fitted.uncertainty_sections(case, summary), charts)
 
 
 def _in_full(run: Run, case: Case) -> Part:
@@ -107,7 +113,7 @@ def page_of(run: Run) -> Page:
     if run.is_sweep:
         return _sweep_page(run)
     assert run.case
-    makers = (_sensitivity, _front, _years, _drivers, _luck, _assumptions, _in_full, _search)
+    makers = (_sensitivity, _front, _fit, _years, _drivers, _luck, _assumptions, _in_full, _search)
     parts = [*(make(run, run.case) for make in makers), _config(run)]
     return wording.first_screen(run)._replace(parts=parts, footer=_footer(run))
 

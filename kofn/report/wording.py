@@ -7,6 +7,7 @@ from kofn.report import alternatives, sensitivity
 from kofn.report.confidence import how_sure
 from kofn.report.document import Page
 from kofn.report.figures import figure_sections
+from kofn.report.fitted import fit_headlines, fit_warnings, uncertainty_sections
 from kofn.report.numbers import counted
 from kofn.report.plan import plan_sections
 from kofn.report.sections import Section, filled
@@ -38,7 +39,7 @@ def exact_sections(run: Run) -> list[Section]:
     found = figure_sections(case, run.best, summary)
     if "saving" in summary:
         found.append(alternatives.against_baseline(case, summary))
-    return found
+    return found + uncertainty_sections(case, summary)
 
 
 def search_sections(run: Run) -> list[Section]:
@@ -76,7 +77,8 @@ def sweep_answer(sweep: Sweep, most_jobs: int) -> Answer:
 
 def _warnings(run: Run) -> list[str]:
     assert run.case and run.best
-    return case_warnings(run.case) + stranded_work(run.case, run.best, summary_of(run))
+    case, summary = run.case, summary_of(run)
+    return case_warnings(case) + stranded_work(case, run.best, summary) + fit_warnings(case, run.best, summary)
 
 
 def first_screen(run: Run) -> Page:
@@ -91,7 +93,7 @@ def first_screen(run: Run) -> Page:
         title=case.name,
         verdict=" ".join(sentences),
         warnings=_warnings(run),
-        headlines=headlines(case, summary),
+        headlines=headlines(case, summary) + fit_headlines(case, summary),
         sections=sections,
         notes=[case.note] if case.note else [],
     )

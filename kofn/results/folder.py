@@ -24,7 +24,7 @@ from kofn.results.parquet import Block, write_parquet
 
 CONFIG, INFO, CHECKPOINT, REPORT, _LOCK = "config.yaml", "run.json", "checkpoint", "report.html", ".kofn.lock"
 TABLES = ["summary", "replications", "evaluations", "trace", "regions", "runners_up", "front", "events", "timeline"]
-TABLES += ["years", "components", "sensitivity"]
+TABLES += ["years", "components", "sensitivity", "fit_cases", "fit_influence"]
 _OURS = {CONFIG, INFO, CHECKPOINT, REPORT, "best.yaml", "plans", *(f"{name}.parquet" for name in TABLES)}
 
 

@@ -93,6 +93,8 @@ class Run:
     years = cached_property(lambda self: self._table("years"))
     components = cached_property(lambda self: self._table("components"))
     sensitivity = cached_property(lambda self: self._table("sensitivity"))
+    fit_cases = cached_property(lambda self: self._table("fit_cases"))
+    fit_influence = cached_property(lambda self: self._table("fit_influence"))
 
     @property
     def warnings(self) -> list[str]:

@@ -13,7 +13,9 @@ from tests.builders import KOFN, kofn_command
 
 
 def test_the_public_names_are_these():
-    names = "Case InputError Run RunError Strategy evaluate load_case load_run load_strategy optimize pareto resume"
+    names = (
+        "Case Fit InputError Run RunError Strategy evaluate fit load_case load_run load_strategy optimize pareto resume"
+    )
     assert kofn.__all__ == [*names.split(), "run_experiment", "sensitivity", "sweep"]
     assert all(callable(getattr(kofn, name)) for name in kofn.__all__)
 

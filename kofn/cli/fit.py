@@ -1,0 +1,63 @@
+"""`kofn fit`: its keys from the command line, and its answer in the terminal."""
+
+import shlex
+from pathlib import Path
+from typing import Any
+
+from kofn.cli import terminal
+from kofn.errors import InputError, printable
+from kofn.inputs.loading import locate, read_document
+from kofn.inputs.overrides import parse_overrides, with_value
+
+_TEXT_KEYS = ("columns.", "type=", "component=", "sheet=", "decimal=", "out=", "case=")
+_LISTS_OF_WORDS = ("grades", "events.")
+
+
+def _unquoted(text: str) -> str:
+    text = text.strip()
+    return text[1:-1] if len(text) > 1 and text[0] == text[-1] in "'\"" else text
+
+
+def _setting(argument: str) -> tuple[str, Any]:
+    """Headers and words are the user's own text, which Hydra's grammar would refuse or take for numbers."""
+    key, _, text = argument.partition("=")
+    if text and argument.startswith(_TEXT_KEYS):
+        return key, _unquoted(text)
+    if text and argument.startswith(_LISTS_OF_WORDS) and not text.startswith("{") and not set(text) & set("'\""):
+        return key, [word.strip() for word in text.removeprefix("[").removesuffix("]").split(",")]
+    ((key, override),) = parse_overrides([argument], may_sweep=False).items()
+    return key, override.values[0]
+
+
+def _keys(arguments: list[str]) -> dict[str, Any]:
+    settings = dict(map(_setting, arguments))
+    keys: dict[str, Any] = {}
+    if changes := [key for key in settings if key.startswith("case.")]:
+        if "case" not in settings:
+            raise InputError(printable(f"{changes[0]}: give case= too"))
+        settings["case"] = read_document("case", locate("case", settings["case"]))
+    for key in sorted(settings):  # a mapping before the keys inside it
+        keys = with_value(keys, key, settings[key], key)
+    return keys
+
+
+def fit(records: str, arguments: list[str], default_out: Path) -> None:
+    from kofn.fitting import page, wording
+    from kofn.fitting.run import run_fit
+    from kofn.inputs.fit_folder import CASE
+    from kofn.results.folder import REPORT
+
+    keys = _keys(arguments)
+    out = Path(keys.pop("out", default_out)).expanduser()
+    findings = run_fit(records.removeprefix("records="), keys.pop("case", None), out, keys)._findings
+    shown = page.card(findings)
+    terminal.say(f"{shown.title}: {shown.verdict}", "bold")
+    for warning in shown.warnings:
+        terminal.say(f"Warning: {warning}", "yellow")
+    for component in findings.components:
+        for section in [*wording.sections(component), wording.comparison(component)]:
+            if section.rows:
+                terminal.show_table(*section)
+    terminal.say("\n".join(["", *shown.notes, ""]))
+    terminal.say(f"Case: {out / CASE}" + (f"\nReport: {out / REPORT}" if (out / REPORT).exists() else ""))
+    terminal.say(f"Next: kofn optimize {shlex.quote(f'case={out / CASE}')} {shlex.quote(f'fit={out}')}")

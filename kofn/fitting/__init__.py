@@ -1,0 +1,1 @@
+"""From records of inspections, failures and repairs to a case."""

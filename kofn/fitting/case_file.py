@@ -1,0 +1,104 @@
+"""The case that a fit writes: the user's with the fitted parts put in, or else one of stand-ins that runs."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from kofn.fitting import figures
+from kofn.fitting.component import ComponentFit
+from kofn.fitting.matching import types_in
+from kofn.inputs import weather_file
+from kofn.inputs.loading import CONF, Source, locate, read_document
+from kofn.inputs.paths import anchored, with_paths
+from kofn.inputs.yaml_file import to_yaml
+from kofn.model.case import Case
+from kofn.model.component import Component
+from kofn.model.weather import Weather
+
+SOLE_TYPE = "unit"
+STAND_IN_NOTE = (
+    "Made by kofn fit with no case given. Horizon, demand, target, prices, capacities, efficiencies and the costs of "
+    "visits are stand-ins: put in your own before you trust a plan."
+)
+_HEADING = """\
+# Written by kofn fit. Each component's `basis` marks its figures as fitted to the records or assumed.
+# Every figure outside the components is assumed.
+"""
+
+
+def _is_plain(node: Any) -> bool:
+    if isinstance(node, dict | list | tuple):
+        return all(map(_is_plain, node.values() if isinstance(node, dict) else node))
+    return type(node) in (str, int, float, bool, type(None))
+
+
+def document_of(source: Source | Case, case: Case) -> dict[str, Any]:
+    """The user's case in their own words where it has any, with absolute paths."""
+    if isinstance(source, str | os.PathLike):
+        source = read_document("case", locate("case", source))
+    document = anchored(source, Path.cwd())
+    if _is_plain(document):
+        return document
+    # A Case, or a dict that holds tables. Its weather is too long for YAML, and gets a file of its own.
+    plain = case.model_dump(mode="json", exclude_none=True, exclude={"weather"})
+    return plain | {"weather": case.weather} if case.weather else plain
+
+
+def filled_document(document: dict[str, Any], case: Case, fits: list[ComponentFit]) -> dict[str, Any]:
+    placed = {
+        (type_name, fit.part.component): fit
+        for fit in fits
+        for type_name in types_in(case, fit.part.type, fit.part.component)
+    }
+    types = {}
+    for (type_name, kind), written in zip(case.types.items(), document["types"].values(), strict=True):
+        components, own = {}, written["components"]
+        if not isinstance(own, dict) or isinstance(own.get("file"), str):  # they come from a table
+            own = {name: given.to_dict() for name, given in kind.components.items()}
+        for (name, given), component in zip(kind.components.items(), own.values(), strict=True):
+            fit = placed.get((type_name, name))
+            components[name] = figures.filled_in(component, fit) if fit else figures.unfitted(component, given)
+        types[type_name] = written | {"components": components}
+    return document | {"types": types}
+
+
+def new_document(name: str, fits: list[ComponentFit]) -> dict[str, Any]:
+    """A small plant of the records' types, with times and prices in proportion to what was fitted."""
+    types: dict[str, Any] = {}
+    lives, costs = [], []
+    for fit in fits:
+        component = figures.filled_in(figures.stand_in(fit), fit)
+        parsed = Component.parse(component, "case")
+        lives.append(parsed.mean_life)
+        costs.append(parsed.replace.cost)
+        kind = types.setdefault(fit.part.type or SOLE_TYPE, {"price": 0, "capacity": 1, "components": {}})
+        kind["price"] = figures.short(kind["price"] + 3 * parsed.replace.cost, 2)
+        kind["components"][fit.part.component] = component
+    visit = figures.short(min(costs) / 20, 1)
+    return {
+        "name": name,
+        "note": STAND_IN_NOTE,
+        "horizon": "20 y" if min(lives) > 20 else figures.days(300 * min(lives), 1),
+        "demand": 4,
+        "availability_target": 0.95,
+        "max_subsystems": 8,
+        "max_teams": 2,
+        "inspection": {"cost": visit, "step": figures.days(min(min(lives) / 30, 365), 1), "max_steps": 12},
+        "dispatch": {"cost": visit},
+        "types": types,
+    }
+
+
+def case_text(document: dict[str, Any], folder: Path) -> str:
+    """For a file in `folder`. Paths start from there, as a case's do; but kofn's own files keep their whole path."""
+
+    def from_folder(path: str) -> str:
+        file = Path(path).resolve()
+        if file.is_relative_to(CONF.resolve()) or file.anchor != folder.resolve().anchor:
+            return file.as_posix()
+        return Path(os.path.relpath(file, folder.resolve())).as_posix()
+
+    written = with_paths(document, from_folder)
+    if isinstance(weather := document.get("weather"), Weather):
+        written["weather"] = weather_file.stored_keys(weather, weather_file.STORED)
+    return _HEADING + to_yaml(written)

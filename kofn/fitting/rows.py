@@ -1,0 +1,77 @@
+"""A row of the records once it has been read, and what there can be to say about one."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from enum import Enum, StrEnum
+from typing import NamedTuple
+
+
+class Event(StrEnum):
+    INSTALL = "install"
+    REPLACEMENT = "replacement"
+    REPAIR = "repair"
+    INSPECTION = "inspection"
+    FAILURE = "failure"
+    BEGIN = "begin"
+    END = "end"
+
+
+RENEWALS = frozenset({Event.INSTALL, Event.REPLACEMENT, Event.REPAIR})
+
+
+class Row(NamedTuple):
+    line: int
+    day: float
+    event: Event
+    state: int  # from 1, or 0 if none is given
+    cost: float  # NaN if none is given, like the duration
+    duration: float
+
+
+class Remark(Enum):
+    """Why a row was not taken just as it stands."""
+
+    IMPROVED = "A grade improves with no work order, so a new spell starts there"
+    REORDERED = "Rows of one time cannot have happened in the file's order, and were put in one that can"
+    REPEATED = "A row repeats the one before it, and is counted once"
+    NO_START = "A failure has no install, renewal or inspection before it, so it says nothing about wear"
+    NO_GRADE = "An inspection has no grade, and is not used"
+    NOT_RESTORED = "A repair does not give the state after it, so its spell counts from the next inspection"
+    NOT_NEW = "An install or a replacement gives a state other than the first, which is not used"
+    NOT_FAILED = "A replacement follows no failure, so the old part counts as still working then"
+    GRADE_AT_FAILURE = "An early grade is seen at the very time of a failure, and only the failure is used"
+    BEFORE_BEGIN = "A row lies before the records begin, so it is no evidence of wear"
+    END_WHILE_FAILED = "Records end while the unit is still failed"
+    NO_END = "A unit's last row is its install or renewal, so the time that it has run since is not counted (add `end`)"
+    FIGURES_UNUSED = "A cost or a duration belongs to no repair or replacement, and is not used"
+    IGNORED = "An event is one of `events.ignore`"
+    RUNS_WHILE_FAILED = "A component fails while another of its unit is failed, so no unit is taken to stand still"
+    CONTRADICTED = "A history contradicts itself, and is left out whole"
+
+
+class Remarks:
+    def __init__(self) -> None:
+        self.lines: defaultdict[Remark, set[int]] = defaultdict(set)
+
+    def add(self, remark: Remark, *lines: int) -> None:
+        if lines:
+            self.lines[remark].update(lines)
+
+    def extend(self, other: "Remarks") -> None:
+        for remark, lines in other.lines.items():
+            self.lines[remark] |= lines
+
+
+class Contradiction(NamedTuple):
+    lines: tuple[int, ...]
+    text: str
+
+
+def listed(lines: Iterable[int], word: str, most: int = 12) -> str:
+    """Such as "lines 3, 8 and 20". `word` is "line" or "row"."""
+    numbers = [str(line) for line in sorted(set(lines))]
+    if len(numbers) == 1:
+        return f"{word} {numbers[0]}"
+    if len(numbers) > most:
+        return f"{word}s {', '.join(numbers[:most])} and {len(numbers) - most:,} more"
+    return f"{word}s {', '.join(numbers[:-1])} and {numbers[-1]}"

@@ -1,0 +1,141 @@
+"""A fit from start to end: the records, the estimates, the case and the folder."""
+
+import gc
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from kofn.errors import InputError, printable
+from kofn.fitting import case_file, wording
+from kofn.fitting.component import ComponentFit
+from kofn.fitting.cutting import cut
+from kofn.fitting.matching import types_in
+from kofn.fitting.options import Options
+from kofn.fitting.records import read_records
+from kofn.fitting.result import Findings, Fit
+from kofn.fitting.uncertainty import uncertainty_of
+from kofn.inputs import weather_file
+from kofn.inputs.fit_folder import CASE, UNCERTAINTY
+from kofn.inputs.loading import CONF, Source, load_case
+from kofn.inputs.yaml_file import to_yaml
+from kofn.model import limits
+from kofn.model.case import Case
+from kofn.model.uncertainty import FitUncertainty
+from kofn.model.weather import Weather
+from kofn.results.files import atomic, write_text
+from kofn.results.folder import REPORT
+from kofn.results.parquet import write_parquet
+
+FLAGGED = "flagged.csv"
+_PARAMETERS = "parameters.parquet"
+
+
+@contextmanager
+def _without_garbage_collection() -> Iterator[None]:
+    """Rows and readings are many and hold no cycles. Looking through them again and again takes a fifth of the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+def _check_is_free(folder: Path) -> None:
+    for name in (CASE, UNCERTAINTY, REPORT, FLAGGED, _PARAMETERS, weather_file.STORED):
+        if os.path.lexists(folder / name):
+            raise InputError(printable(f"out: {folder} already holds {name}, which is never overwritten"))
+
+
+def _write(fit: Fit, document: dict[str, Any], folder: Path, options: Options) -> None:
+    """The uncertainty comes last, so a folder that has it is whole."""
+    from kofn.fitting.page import as_page
+
+    text = case_file.case_text(document, folder)
+    page = as_page(fit._findings, text) if options.report else None
+    _check_is_free(folder)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except (OSError, ValueError) as error:
+        raise InputError(printable(f"out: cannot write to {folder}: {getattr(error, 'strerror', error)}")) from None
+    if isinstance(weather := document.get("weather"), Weather):
+        with atomic(folder / weather_file.STORED) as file:
+            file.write(weather_file.as_parquet(weather))
+    write_text(folder / CASE, text)
+    write_parquet(folder / _PARAMETERS, [{name: column.tolist() for name, column in fit.parameters.items()}])
+    write_text(folder / FLAGGED, fit.flagged.to_csv(index=False, lineterminator="\n"))
+    if page:
+        write_text(folder / REPORT, page)
+    write_text(folder / UNCERTAINTY, to_yaml(fit._uncertainty.to_dict()))
+    fit.path = folder.absolute()
+
+
+def _bundled_or(records: Any) -> Any:
+    """kofn's own records go by their name, unless the user has a file of that name."""
+    own = {path.stem: path for path in (CONF / "records").glob("*.csv")}
+    return own[records] if isinstance(records, str) and records in own and not Path(records).exists() else records
+
+
+def _name_of(records: Any) -> str:
+    stem = Path(records).stem if isinstance(records, str | os.PathLike) else ""
+    return printable(stem.replace("\n", " "), limits.NAME_LENGTH) or "records"
+
+
+def run_fit(source: Any, case: Source | Case | None, out: Path | None, keys: Mapping[str, Any]) -> Fit:
+    options = Options.parse({key: value for key, value in keys.items() if value is not None}, "fit")
+    if out:
+        _check_is_free(out)
+    given = None if case is None else load_case(case)
+    records = read_records(_bundled_or(source), options)
+    with _without_garbage_collection():
+        parts, contradictions = cut(records, given, options)
+        fits = [ComponentFit(part, options, records.time_unit) for part in parts]
+    findings = Findings(records, fits, contradictions, given)
+    if not any(fit.estimate.fitted for fit in fits):
+        reasons = [*wording.what_is_missing(findings), *wording.notes(findings)]
+        raise records.table.refuse("\n  ".join(["the records are too few to give any number.", *reasons]))
+    if case is None or given is None:
+        document = case_file.new_document(_name_of(source), fits)
+    else:
+        document = case_file.filled_document(case_file.document_of(case, given), given, fits)
+    fitted_case = load_case(document)
+    placed = [(fit, types) for fit in fits if (types := types_in(fitted_case, fit.part.type, fit.part.component))]
+    errors = (uncertainty_of(fit, fitted_case, types) for fit, types in placed)
+    result = Fit(findings, fitted_case, FitUncertainty(components=tuple(filter(None, errors))))
+    if out:
+        _write(result, document, out, options)
+    return result
+
+
+def fit(
+    records: Any,
+    *,
+    time_unit: str | None = None,
+    states: int | Mapping[str, int] | None = None,
+    grades: Sequence[Any] | Mapping[str, Sequence[Any]] | None = None,
+    dist: str = "weibull",
+    shape: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    case: Source | Case | None = None,
+    out: str | os.PathLike[str] | None = None,
+    **keys: Any,
+) -> Fit:
+    """Fit each component's sojourns, and the costs and durations of its work, to records.
+
+    `records` is a path or a DataFrame: a log of inspections, failures and repairs, or a table of lifetimes. Plain
+    numbers are times in `time_unit`, days by default. `dist` is weibull, lognormal, gamma, exponential or best, and
+    `shape` is shared or each. The result's `case` is `case` with the fitted parts put in. Nothing is written unless
+    `out` names a folder. The other keys are those of `kofn fit`.
+    """
+    keys |= {
+        "time_unit": time_unit,
+        "states": states,
+        "grades": grades,
+        "dist": dist,
+        "shape": shape,
+        "columns": columns,
+    }
+    return run_fit(records, case, None if out is None else Path(out).expanduser(), keys)
