@@ -114,6 +114,7 @@ def _arguments(argv: list[str] | None) -> argparse.Namespace:
 def run() -> int:
     """The `kofn` command. Most of a short run is imports, a fifth of which would go to collecting garbage."""
     gc.set_threshold(100_000)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads would spin beside ours
     status = main()
     gc.freeze()
     return status

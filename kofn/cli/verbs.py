@@ -9,12 +9,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from kofn import shell
-from kofn.cli import cases, terminal
+from kofn.cli import terminal
 from kofn.cli.main import DONE, MISSED_TARGET
-from kofn.cli.new import new
 from kofn.errors import RunError
 from kofn.inputs.experiment import Experiment, from_command, from_file
-from kofn.inputs.schema import json_schema
 
 if TYPE_CHECKING:
     from kofn.jobs.session import Session
@@ -42,12 +40,20 @@ def dispatch(arguments: argparse.Namespace) -> int:
 
             terminal.say(str(path / write_report(load_run(path)).name))
         case "new":
+            from kofn.cli.new import new
+
             new(path, arguments.overrides)
         case "check":
-            cases.check(arguments.path.removeprefix("case="), arguments.overrides)
+            from kofn.cli.cases import check
+
+            check(arguments.path.removeprefix("case="), arguments.overrides)
         case "list":
-            cases.show_bundled()
+            from kofn.cli.cases import show_bundled
+
+            show_bundled()
         case "schema":
+            from kofn.inputs.schema import json_schema
+
             print(json.dumps(json_schema(arguments.kind), indent=2))
     return DONE
 
@@ -67,8 +73,10 @@ def _start(experiment: Experiment) -> int:
 
 
 def _carry_out(session: "Session", out: Path) -> int:
+    from kofn.results.parquet import spare_pandas
     from kofn.results.run import rows_of
 
+    spare_pandas()
     resume = shell.command("resume", out)
     try:
         with terminal.live(session.progress):

@@ -7,14 +7,32 @@ from typing import Any
 
 from kofn.errors import InputError, printable
 from kofn.inputs.checks import SETTINGS_GROUPS, with_defaults
-from kofn.inputs.loading import CONF, bundled, locate, read_document
+from kofn.inputs.loading import CONF, bundled, default_choice, locate, read_document
+from kofn.inputs.yaml_file import read_yaml
 
 GROUPS = ("case", "strategy", "search", "executor")
 
 
 @cache
+def _document(choices: tuple[tuple[str, str], ...]) -> Any:
+    """conf/config.yaml with these choices. Cases and strategies stay out: bundled ones are read as users' are."""
+    return _plain_document(choices) or _hydra_document(choices)
+
+
+def _plain_document(choices: tuple[tuple[str, str], ...]) -> dict[str, Any] | None:
+    """What Hydra composes, without the half second that it takes. None if conf/ has been given more to compose."""
+    document = read_yaml(CONF / "config.yaml")
+    if not all(entry == "_self_" or set(entry) <= set(GROUPS) for entry in document.pop("defaults")):
+        return None
+    for group in SETTINGS_GROUPS:
+        path = locate(group, dict(choices).get(group, default_choice(group)))
+        document[group] = read_yaml(path)
+        if "defaults" in document[group] or b"@package" in path.read_bytes():
+            return None
+    return document
+
+
 def _hydra_document(choices: tuple[tuple[str, str], ...]) -> Any:
-    """conf/config.yaml, composed by Hydra. Cases and strategies stay out: bundled ones are read as users' are."""
     from hydra import compose, initialize_config_dir
     from hydra.core.global_hydra import GlobalHydra
     from omegaconf import OmegaConf
@@ -44,7 +62,7 @@ class Groups:
             if g in SETTINGS_GROUPS and name in bundled(g) and name not in self.documents[g]
         }
         if named or not self.defaults:
-            self.defaults = _hydra_document(tuple(named.items()))
+            self.defaults = _document(tuple(named.items()))
         document = {key: value for key, value in self.defaults.items() if key not in GROUPS}
         for group, choice in choices.items():
             if isinstance(choice, Mapping):

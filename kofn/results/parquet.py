@@ -1,5 +1,6 @@
 """Parquet files that carry the format version."""
 
+import sys
 from collections.abc import Iterable, Iterator, Mapping
 from functools import lru_cache
 from itertools import chain
@@ -17,6 +18,26 @@ Block: TypeAlias = pa.Table | Mapping[str, Any]  # or its columns
 _FORMAT_KEY = b"kofn.format"
 _SHORT = 1000  # rows
 _PLAIN = {"compression": "none", "write_statistics": False, "use_dictionary": False}
+
+
+class _NoPandas:
+    def find_spec(self, name: str, *_: Any) -> None:
+        if name == "pandas":
+            raise ImportError(name)
+
+
+def spare_pandas() -> None:
+    """For a process of kofn's own. pyarrow imports pandas, in a fifth of a second, to see if its first array is one.
+
+    If that fails it stops asking, and still imports pandas when it is really needed.
+    """
+    if "pandas" not in sys.modules:
+        refusal = _NoPandas()
+        sys.meta_path.insert(0, refusal)
+        try:
+            pa.array([])
+        finally:
+            sys.meta_path.remove(refusal)
 
 
 def as_table(block: Block) -> pa.Table:

@@ -3,6 +3,7 @@ import sys
 import pytest
 
 import kofn
+from kofn.inputs import groups
 from kofn.inputs.experiment import from_command
 from kofn.inputs.overrides import parse_overrides, parse_value, with_value
 
@@ -69,3 +70,8 @@ def test_a_file_replaces_values_that_were_written_out_and_merges_with_another_fi
 
     assert demand({"step": 1, "values": [3]}) == {"file": "b.csv"}
     assert demand({"step": 1, "file": "a.csv"}) == {"step": 1, "file": "b.csv"}
+
+
+@pytest.mark.parametrize("choices", [(), (("search", "paper"), ("executor", "threads"))])
+def test_the_short_cut_composes_what_hydra_does(choices):
+    assert groups._plain_document(choices) == groups._hydra_document(choices)

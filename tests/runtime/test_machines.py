@@ -190,3 +190,18 @@ def test_output_in_a_narrow_code_page_has_plain_stand_ins(tmp_path):
     text = kofn_command(*arguments, cwd=tmp_path, env={"PYTHONIOENCODING": "ascii"}).stdout
     assert " x type_" in text
     assert r"Pompe \xe0 eau" in text
+
+
+SHORT_COMMAND = """
+import sys
+from kofn.cli.main import main
+assert main(["evaluate", "strategy=opportunistic", "replications=10", "out=run"]) == 0
+assert not {"pandas", "hydra", "ray", "scipy.stats"} & set(sys.modules)
+import kofn
+assert len(kofn.load_run("run").replications) == 10
+"""
+
+
+def test_a_short_command_imports_no_library_that_it_can_do_without(tmp_path):
+    done = subprocess.run([sys.executable, "-c", SHORT_COMMAND], cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
