@@ -31,7 +31,7 @@ def test_the_examples_run(cli, page):
         else:
             for line in text.replace("\\\n", " ").splitlines():
                 verb, *arguments = shlex.split(line, comments=True)[1:]
-                is_job = verb in ("evaluate", "optimize", "pareto", "run")
+                is_job = verb in ("evaluate", "optimize", "pareto", "sensitivity", "run")
                 assert cli(verb, *arguments, *["executor=serial"] * is_job).out
 
 

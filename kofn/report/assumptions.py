@@ -51,7 +51,7 @@ def _economics(case: Case) -> Iterator[tuple[str, str]]:
 
 
 def _interval_range(step: float, steps: int) -> str:
-    return f"a search tries every {span(step)} to {span(step * steps)}, and never"
+    return f"a search tries {every(step)}, its multiples up to {span(step * steps)}, and never"
 
 
 def _operation(case: Case) -> Iterator[tuple[str, str]]:
@@ -66,7 +66,8 @@ def _operation(case: Case) -> Iterator[tuple[str, str]]:
     inspection = case.inspection
     finds = f" and finds {percent(inspection.detection)} of what is there" if inspection.detection < 1 else ""
     tried = _interval_range(inspection.step, inspection.max_steps)
-    yield "Inspections", f"each costs {money(case, inspection.cost)}{finds}; {tried}"
+    if any(part.hidden or part.states > 2 for kind in case.types.values() for part in kind.components.values()):
+        yield "Inspections", f"each costs {money(case, inspection.cost)}{finds}; {tried}"
     if case.metered:
         yield "Output", "is metered, so a search may send a team when it is low"
     for shock in case.damaging_shocks[:_MOST_SHOCKS]:
@@ -160,7 +161,9 @@ def _components(case: Case, types: Collection[str]) -> Section:
             "Distribution": _life(part),
             "Repair takes": span(part.repair.duration.mean_days * scale.work_time) if part.repair else "",
             "Replacing takes": span(part.replace.duration.mean_days * scale.work_time),
-            labelled("and costs", case.currency): rounded(part.replace.cost * scale.work_cost * scale.replacement_cost),
+            labelled("Replacing costs", case.currency): rounded(
+                part.replace.cost * scale.work_cost * scale.replacement_cost
+            ),
             "Remarks": "; ".join(_remarks(part)),
         }
         for type_name, kind in case.types.items()

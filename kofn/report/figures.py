@@ -108,7 +108,7 @@ def _downtime(summary: Row) -> Section:
     return Section("Downtime by cause (share of a unit's time)", rows)
 
 
-def _crews(case: Case, strategy: Strategy, summary: Row) -> Section:
+def crews(case: Case, strategy: Strategy, summary: Row) -> Section:
     rows = []
     for name, kind in case.kinds.items() if case.crews or case.dispatch.stay else ():
         row = {"Kind": name, "Teams": str(strategy.crew(name).teams)}
@@ -139,6 +139,6 @@ def figure_sections(case: Case, strategy: Strategy, summary: Row) -> list[Sectio
             _service(case, summary),
             _downtime(summary),
             _work_left(case, strategy, summary),
-            _crews(case, strategy, summary),
+            crews(case, strategy, summary),
         ]
     )

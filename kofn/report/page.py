@@ -6,9 +6,10 @@ from kofn.model.case import Case
 from kofn.report import alternatives, fitted, plan_charts, sensitivity, wording, years
 from kofn.report.assumptions import assumption_sections
 from kofn.report.document import Page, Part, render
-from kofn.report.figures import DOWNTIME_CAUSES
+from kofn.report.figures import DOWNTIME_CAUSES, crews
 from kofn.report.life_charts import life_charts
 from kofn.report.search_charts import TRACED, front_chart, search_charts
+from kofn.report.sections import filled
 from kofn.report.sweeps import Sweep
 from kofn.results.files import write_text
 from kofn.results.folder import CONFIG, REPORT
@@ -48,7 +49,8 @@ def _drivers(run: Run, case: Case) -> Part:
         charts += years.component_charts(case, components)
     elif summary["failures"] >= 1 and len(case.states) > 1:
         charts.append(plan_charts.failures_by_component(case, summary))
-    return Part("What drives cost and downtime", charts=charts)
+    assert run.best
+    return Part("What drives cost and downtime", filled([crews(case, run.best, summary)]), charts)
 
 
 def _luck(run: Run, case: Case) -> Part:

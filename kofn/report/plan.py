@@ -101,10 +101,10 @@ def _repairs(case: Case, strategy: Strategy) -> Section:
         with_states = listed([f"{name} ({case.states[name]} states)" for name in names])
         if len(states) > 1 and policy != _RUN_TO_FAILURE and len(with_states) <= _LONGEST_LABEL:
             rows.append((with_states, policy))
+        elif len(groups) == 1 and len(names) > 2:
+            rows.append((f"All {len(names)} components{remark}", policy))
         elif len(names) == 1 or len(listed(names)) <= _LONGEST_LABEL:
             rows.append((listed(names) + remark, policy))
-        elif len(groups) == 1:
-            rows.append((f"All {len(names)} components{remark}", policy))
         elif policy == _RUN_TO_FAILURE and len(names) > _MOST_NAMED:
             rows.append((f"The other {len(names)}{remark}", policy))
         else:

@@ -6,13 +6,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from kofn.model.case import Case
-from kofn.report.chart import BLACK, BLUE, ORANGE, RED, Axis, Boxes, Chart, Key
+from kofn.report.chart import BLACK, BLUE, ORANGE, RED, Axis, Boxes, Chart, Key, Rule
 from kofn.report.numbers import labelled, listed, lower_first, percent, rounded, spoken, spoken_money, with_error
 from kofn.report.plan_charts import availability_axis, cost_axis
 from kofn.report.sections import Row, Section, error_of, table
 
 _MOST_BARS = 14
 _MOST_ROWS = 24
+_DWARFING = 6  # a bar this many times the next would leave the others unreadable
 _SIDES = ("down", "up")
 
 
@@ -86,6 +87,14 @@ def changes(case: Case, rows: Sequence[Row], change: float) -> Section:
     return table(title, cells)
 
 
+def _cut_the_longest(chart: Chart) -> None:
+    others = [end for shape in chart.shapes if isinstance(shape, Boxes) for end in shape.right[1:]]
+    others += [shape.value for shape in chart.shapes if isinstance(shape, Rule)]
+    low, high = float(np.nanmin(others)), float(np.nanmax(others))
+    chart.x.limits = low - (high - low) / 4, high + (high - low) / 4
+    chart.caption += " The first bar runs off the chart; the table has it whole."
+
+
 def _tornado(case: Case, summary: Row, rows: Sequence[Row], change: float, measure: str) -> Chart:
     shown = sorted((row for row in rows if _reach(row, measure)), key=lambda row: -_reach(row, measure))[:_MOST_BARS]
     caption = "One input at a time, on the same random numbers. The plan is not changed to suit."
@@ -100,6 +109,8 @@ def _tornado(case: Case, summary: Row, rows: Sequence[Row], change: float, measu
     chart.rule(x=summary[measure], label="as given", colour=BLACK)
     if measure == "availability" and case.target:
         chart.rule(x=case.target, label=f"target, {percent(case.target)}", colour=RED)
+    if len(shown) > 1 and _reach(shown[0], measure) > _DWARFING * _reach(shown[1], measure):
+        _cut_the_longest(chart)
     return chart
 
 

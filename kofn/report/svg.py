@@ -47,7 +47,7 @@ class _Plot:
     def __init__(self, chart: Chart) -> None:
         self.x_scale, self.y_scale = scale_of(chart, "x"), scale_of(chart, "y")
         longest = max((len(label) for _, label in self.y_scale.ticks), default=0)
-        self.left = round(10 + _LETTER * longest + (18 if chart.y.label else 0))
+        self.left = round(10 + _LETTER * longest + (22 if chart.y.label else 0))
         self.right, self.top = _WIDTH - _RIGHT, _TOP
         self.bottom = _TOP + (_ROW * len(chart.y.names) + 6 if chart.y.names else _HEIGHT)
 

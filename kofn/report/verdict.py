@@ -5,7 +5,7 @@ from typing import Literal
 from kofn.model import limits
 from kofn.model.case import Case
 from kofn.report.figures import over_the_horizon
-from kofn.report.numbers import percent, span, spoken, spoken_availability, spoken_money
+from kofn.report.numbers import one_energy_unit, percent, span, spoken, spoken_availability, spoken_money
 from kofn.report.sections import Headline, Row, error_of
 
 Standing = Literal["meets", "misses", "not settled"]
@@ -110,4 +110,8 @@ def headlines(case: Case, summary: Row) -> list[Headline]:
         found.append(_saving(case, summary))
     if "chance_of_target" in summary and case.availability_target is not None and case.is_random:
         found.append(_chance(summary))
-    return [*found, _availability(case, summary)]
+    found.append(_availability(case, summary))
+    if case.production and summary["energy"] and "cost_per_energy" in summary:
+        for_each = f"for each {one_energy_unit(case)} produced"
+        found.append(Headline("Maintenance", spoken_money(case, summary["cost_per_energy"]), for_each))
+    return found

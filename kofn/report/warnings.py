@@ -49,7 +49,8 @@ def _likely_causes(case: Case, strategy: Strategy, summary: Row) -> list[str]:
     is_hidden = any(part.hidden and name in present for k in case.types.values() for name, part in k.components.items())
     if is_hidden and summary["unseen_left"] and math.isinf(strategy.inspect_every):
         causes.append("inspect for hidden failures")
-    if any(strategy.crew(name).wait_for > 1 for name in case.kinds):
+    kinds = {service.crew for service in case.services.values()} if summary["services_skipped"] else case.kinds
+    if any(strategy.crew(name).wait_for > 1 for name in kinds):
         causes.append("lower wait_for")
     if not causes or summary["services_skipped"]:
         causes.append("keep more teams")
