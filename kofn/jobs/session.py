@@ -91,7 +91,9 @@ class Session:
         if not self.folder:
             return UnsavedRun(outcome, self._info | {"status": "finished", "executor": self._executors[0]})
         self.folder.finish(executor=self._executors[0])
-        return StoredRun(self.folder.path)
+        run = StoredRun(self.folder.path)
+        run.case = job.case  # a long profile takes a while to read again
+        return run
 
     def _run_sweep(self) -> Run:
         sweep, jobs = Sweep(self.experiment, self.folder, self.progress), self.experiment.jobs
