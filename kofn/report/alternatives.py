@@ -50,6 +50,12 @@ def front(run: Run, case: Case) -> Section:
         own = [target for target, answer in answered.items() if answer == number]
         return listed([percent(t) if row["availability_low"] >= t else f"{percent(t)} (not settled)" for t in own])
 
+    def described(number: int) -> str:
+        plan, before = run.plans[number], run.plans[number - 1]
+        if number and in_brief(case, plan) == in_brief(case, before):
+            return f"as plan {number}, but {differences(case, plan, before)}"
+        return in_brief(case, plan)
+
     rows = [
         {
             "Plan": str(number + 1),
@@ -57,9 +63,9 @@ def front(run: Run, case: Case) -> Section:
             "Availability": share(row, "availability"),
             labelled("Cost", case.currency): estimate(row, "cost"),
             "For each point gained": estimate(row, "cost_per_point") if number else "",
-            "In brief": in_brief(case, plan),
+            "In brief": described(number),
         }
-        for number, (row, plan) in enumerate(zip(rows_of(run, "front"), run.plans, strict=True))
+        for number, row in enumerate(rows_of(run, "front"))
     ]
     if unanswered := [percent(target) for target, answer in answered.items() if answer is None]:
         rows.append(dict.fromkeys(rows[0], "") | {"Plan": "none found", "Cheapest for the target": listed(unanswered)})

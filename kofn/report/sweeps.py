@@ -1,14 +1,19 @@
 """A sweep in words. Jobs compete on cost only where they differ by their plans: conditions are not choices."""
 
+import numbers
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from kofn.model.case import Case
 from kofn.report.keys import name_of
 from kofn.report.numbers import counted, labelled, listed, percent, spoken_money
+from kofn.report.plan import in_brief
 from kofn.report.sections import Row, Section, estimate, filled, share, table
 from kofn.report.verdict import goal, standing
+from kofn.report.warnings import case_warnings, signs_of_stranding
 from kofn.results.run import Run, rows_of
 
 _KEYS_OF_THE_GOAL = ("case", "case.availability_target", "case.assurance", "case.currency", "case.unit")
@@ -17,7 +22,9 @@ _MOST_VALUES = 6
 
 
 def shown(value: Any) -> str:
-    return f"{value:,.12g}" if isinstance(value, float) else str(value)
+    if isinstance(value, bool | np.bool_) or not isinstance(value, numbers.Real):
+        return str(value)
+    return f"{value:,}" if isinstance(value, numbers.Integral) else f"{value:,.12g}"
 
 
 class Sweep:
@@ -27,7 +34,8 @@ class Sweep:
         self.done = [row for row in self.rows if not isinstance(row["error"], str)]
         varied = [key for key in self.keys if len({row[key] for row in self.rows}) > 1]
         self.choices = [key for key in varied if key.partition(".")[0] == "strategy"]
-        if run.info["command"] in ("optimize", "pareto"):
+        self.are_searches = run.info["command"] in ("optimize", "pareto")
+        if self.are_searches:
             self.choices = []  # a search's strategy is only where it starts
         self.conditions = [key for key in varied if key not in self.choices]
 
@@ -117,6 +125,13 @@ def sweep_verdict(sweep: Sweep) -> str:
     return text
 
 
+def sweep_warnings(sweep: Sweep) -> list[str]:
+    warnings = list(dict.fromkeys(text for case in sweep.cases.values() for text in case_warnings(case)))
+    if jobs := [row["job"] for row in sweep.done if signs_of_stranding(sweep.case_of(row), row)]:
+        warnings.append(f"Work is left undone, and so is not in the cost, in {listed(jobs, _MOST_VALUES)}.")
+    return warnings
+
+
 def _results(sweep: Sweep, row: Row) -> dict[str, str]:
     if isinstance(row["error"], str):
         availability, cost, outcome = "failed", row["error"], ""
@@ -150,8 +165,15 @@ def _cheapest_plans(sweep: Sweep, most: int) -> Section:
 
 def sweep_sections(sweep: Sweep, most: int) -> list[Section]:
     rows = [
-        {"Job": row["job"]} | {sweep.label(key): shown(row[key]) for key in sweep.keys} | _results(sweep, row)
-        for row in sweep.rows[:most]
+        {"Job": row["job"]}
+        | {sweep.label(key): shown(row[key]) for key in sweep.keys}
+        | _results(sweep, row)
+        | {
+            "The plan found": in_brief(job.case, job.best)
+            if sweep.are_searches and job and job.case and job.best
+            else ""
+        }
+        for row, job in zip(sweep.rows[:most], sweep.run.jobs, strict=False)
     ]
     title = "Jobs" if len(sweep.rows) <= most else f"The first {most} jobs (summary.parquet has all)"
     return filled([_cheapest_plans(sweep, most), table(title, rows)])

@@ -5,8 +5,9 @@ import math
 from kofn.model.case import Case
 from kofn.model.distributions import Constant
 from kofn.model.durations import DAYS_A_YEAR, format_duration
+from kofn.model.fields import by_identity
 from kofn.model.strategy import Strategy
-from kofn.report.numbers import listed, span, spoken
+from kofn.report.numbers import counted, listed, span, spoken
 from kofn.report.sections import Row
 
 _SKIPPED_SHARE = 0.05  # of the services that fell due
@@ -31,23 +32,39 @@ def case_warnings(case: Case) -> list[str]:
     ]
 
 
-def _usual_wait(case: Case, strategy: Strategy) -> float:
-    """Days that one job may well take to be seen, supplied, reached and done, with nothing amiss."""
+@by_identity
+def _usual_wait(case: Case) -> float:
+    """Days that a failure, once seen, may well take to be supplied, reached and mended with nothing amiss."""
     parts = [part for kind in case.types.values() for part in kind.components.values()]
-    is_tested = math.isfinite(strategy.inspect_every) and any(part.hidden for part in parts)
     return (
-        (strategy.inspect_every if is_tested else 0)
-        + case.scale.lead_time * max((spare.lead_time.mean_days for spare in case.spares.values()), default=0)
+        case.scale.lead_time * max((spare.lead_time.mean_days for spare in case.spares.values()), default=0)
         + case.scale.visit_time * max(kind.mean_delay for kind in case.kinds.values())
         + case.scale.work_time * max(part.replace.duration.mean_days for part in parts)
     )
 
 
+def signs_of_stranding(case: Case, summary: Row) -> list[str]:
+    if "oldest_left_days" not in summary:
+        return []
+    signs = []
+    skipped = summary["services_skipped"]
+    due = skipped + summary["services"] + summary["services_left"]
+    if skipped > _SKIPPED_SHARE * due:
+        signs.append(f"{spoken(100 * skipped / due, 2)}% of the services that fell due were skipped")
+    wait = _usual_wait(case)
+    if summary["unseen_left"] and math.isfinite(summary["inspect_every"]):
+        wait += summary["inspect_every"]
+    if summary["oldest_left_days"] > max(_USUAL_WAITS * wait, min(DAYS_A_YEAR, case.horizon / 3)):
+        kinds = {"failures_left": "failure", "services_left": "service"}
+        left = [counted(float(f"{summary[name]:.2g}"), noun) for name, noun in kinds.items() if summary[name]]
+        age = span(summary["oldest_left_days"], 2)
+        signs.append(f"an average life ends with {listed(left)} still waiting, the oldest for {age}")
+    return signs
+
+
 def _likely_causes(case: Case, strategy: Strategy, summary: Row) -> list[str]:
     causes = []
-    present = strategy.components(case)
-    is_hidden = any(part.hidden and name in present for k in case.types.values() for name, part in k.components.items())
-    if is_hidden and summary["unseen_left"] and math.isinf(strategy.inspect_every):
+    if summary["unseen_left"] and math.isinf(strategy.inspect_every):
         causes.append("inspect for hidden failures")
     kinds = {service.crew for service in case.services.values()} if summary["services_skipped"] else case.kinds
     if any(strategy.crew(name).wait_for > 1 for name in kinds):
@@ -58,23 +75,10 @@ def _likely_causes(case: Case, strategy: Strategy, summary: Row) -> list[str]:
 
 
 def stranded_work(case: Case, strategy: Strategy, summary: Row) -> list[str]:
-    if "oldest_left_days" not in summary:
-        return []
-    findings = []
-    skipped, due = summary["services_skipped"], summary["services_skipped"] + summary["services"]
-    due += summary["services_left"]
-    if skipped > _SKIPPED_SHARE * due:
-        findings.append(f"{spoken(100 * skipped / due, 2)}% of the services that fell due were skipped")
-    longest_usual = max(_USUAL_WAITS * _usual_wait(case, strategy), min(DAYS_A_YEAR, case.horizon / 3))
-    if summary["oldest_left_days"] > longest_usual:
-        kinds = {"failures_left": "failures", "unseen_left": "unseen failures", "services_left": "services"}
-        left = listed([f"{spoken(summary[name], 2)} {what}" for name, what in kinds.items() if summary[name]])
-        age = span(summary["oldest_left_days"], 2)
-        findings.append(f"an average life ends with {left or 'work'} still waiting, the oldest for {age}")
-    if not findings:
+    if not (signs := signs_of_stranding(case, summary)):
         return []
     remedies = ", or ".join(_likely_causes(case, strategy, summary))
     return [
-        f"This plan leaves work undone: {', and '.join(findings)}. "
+        f"This plan leaves work undone: {', and '.join(signs)}. "
         f"Its cost does not include that work. To get it done, {remedies}."
     ]

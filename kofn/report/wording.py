@@ -11,7 +11,7 @@ from kofn.report.fitted import fit_headlines, fit_warnings, uncertainty_sections
 from kofn.report.numbers import counted
 from kofn.report.plan import plan_sections
 from kofn.report.sections import Section, filled
-from kofn.report.sweeps import Sweep, sweep_sections, sweep_verdict
+from kofn.report.sweeps import Sweep, sweep_sections, sweep_verdict, sweep_warnings
 from kofn.report.verdict import headlines, verdict
 from kofn.report.warnings import case_warnings, stranded_work
 from kofn.results.run import Run, rows_of, summary_of
@@ -68,7 +68,7 @@ def sweep_answer(sweep: Sweep, most_jobs: int) -> Answer:
     return Answer(
         title=", ".join(dict.fromkeys(str(case.get("name", "case")) for case in cases[:5])) or "A sweep",
         verdict=sweep_verdict(sweep),
-        warnings=list(dict.fromkeys(text for case in sweep.cases.values() for text in case_warnings(case))),
+        warnings=sweep_warnings(sweep),
         sections=sweep_sections(sweep, most_jobs),
         basis=ERRORS,
         notes=list(dict.fromkeys(case["note"] for case in cases if case.get("note"))),
