@@ -1,15 +1,17 @@
 """All that the records say about one component of one type."""
 
 import math
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from kofn.fitting.cutting import Part
-from kofn.fitting.estimation import Estimate, estimate_sojourns, mid_life_note, refitted
+from kofn.fitting.estimation import Estimate, estimate_sojourns, refitted
 from kofn.fitting.evidence import Evidence
 from kofn.fitting.families import FAMILIES
+from kofn.fitting.mid_life import enters_late, from_first_grade, mid_life_notes
 from kofn.fitting.optimum import Optimum
 from kofn.fitting.options import Options
 from kofn.fitting.work import estimate_work
@@ -19,12 +21,20 @@ class ComponentFit:
     def __init__(self, part: Part, options: Options, time_unit: float) -> None:
         self.part, self.work = part, estimate_work(part.orders)
         self.label = f"{part.type}, {part.component}" if part.type else part.component
+        as_recorded = part.spells
+        # Where worn units get repaired, one that enters late was spared a repair as well as a failure.
+        has_repairs = any(not order.is_replacement for order in part.orders)
+        if has_repairs:
+            self.part = part = replace(part, spells=from_first_grade(as_recorded, part.grading.working))
         # The density of an exact failure is per day, and the log-likelihood is given per unit of the file's time.
         self._unit_term = sum(spell.count for spell in part.spells if spell.fails) * math.log(time_unit)
         self._optima: dict[str, Optimum] = {}
         self.estimate = self._estimate(options)
-        if note := mid_life_note(self.estimate, part.spells, part.grading.observed):
-            self.estimate.notes.append(note)
+        if has_repairs and any(map(enters_late, as_recorded)):
+            self.estimate.notes.append(
+                "Since worn units get repaired, those that enter the records late count from their first grade on."
+            )
+        self.estimate.notes += mid_life_notes(self.estimate, as_recorded, part.grading.observed)
 
     def _estimate(self, options: Options) -> Estimate:
         part, family = self.part, FAMILIES["weibull" if options.dist == "best" else options.dist]

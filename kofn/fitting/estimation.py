@@ -11,14 +11,12 @@ from kofn.fitting.evidence import Evidence
 from kofn.fitting.families import Family
 from kofn.fitting.likelihood import Likelihood
 from kofn.fitting.optimum import Optimum
-from kofn.fitting.spell import Spell
 
 _EXITS_FOR_A_SHAPE = 3
 _SIGNIFICANCE = 0.05
 # Standard errors of logarithms. Past these, a 95% interval runs over more than a factor of 10, or of 4, either way.
 _VAGUE_SCALE = 1.2
 _VAGUE_SHAPE = 0.7
-_MUCH = 1.2  # the ratio from which another assumption about a start in mid-life is worth a warning
 
 
 @dataclass
@@ -106,7 +104,7 @@ def _never_told_apart(evidence: Evidence) -> list[int]:
 
 def _without_spread(estimate: Estimate, left: list[int]) -> Estimate:
     reason = (
-        "too few exits to show how much a sojourn varies. Add the records of more units, "
+        "the exits are too few, or too much alike, to show how a sojourn varies. Add the records of more units, "
         "or give dist=exponential, which fits only a mean"
     )
     return replace(estimate, optimum=None, missing=dict.fromkeys(left, reason) | estimate.missing)
@@ -133,7 +131,7 @@ def estimate_sojourns(evidence: Evidence, family: Family, shape: str | None) -> 
     vague = _vague(optimum)[:, 0]
     for state in estimate.fitted:
         if vague[state]:
-            estimate.missing[state] = "the records leave its length open by more than a factor of ten"
+            estimate.missing[state] = "too few units left it, so its length is open by more than a factor of ten"
     if (doubt := optimum.likelihood.doubt(optimum.sojourns)) > 0.05:
         estimate.notes.append(
             f"Some gaps between rows are very long beside the sojourns: the log-likelihood may be out by {doubt:.2g}."
@@ -150,22 +148,3 @@ def refitted(estimate: Estimate, family: Family) -> Optimum:
     start = np.column_stack([np.log(estimate.means()) - family.log_mean(shapes), np.log(shapes)])
     likelihood = Likelihood(optimum.likelihood.evidence, family, optimum.likelihood.cells)
     return Optimum(likelihood, groups, start, is_rough=True)
-
-
-def mid_life_note(estimate: Estimate, spells: list[Spell], observed: np.ndarray | None) -> str | None:
-    """What it would change if units first seen in mid-life had just entered the state in which they were seen."""
-    unknown_starts = sum(spell.count for spell in spells if spell.lead == math.inf)
-    if not unknown_starts or not estimate.optimum or not estimate.fitted or not estimate.family.has_shape:
-        return None
-    fresh = [replace(spell, lead=0.0) if spell.lead == math.inf else spell for spell in spells]
-    likelihood = Likelihood(Evidence(fresh, len(estimate.exits), observed), estimate.family)
-    optimum = Optimum(likelihood, estimate.optimum.shape_groups, estimate.optimum.sojourns, is_rough=True)
-    ratios = replace(estimate, optimum=optimum).means() / estimate.means()
-    state = max(estimate.fitted, key=lambda state: abs(math.log(ratios[state])))
-    if 1 / _MUCH < ratios[state] < _MUCH:
-        return None
-    return (
-        f"{unknown_starts:,} units are first seen in mid-life with no install date, and are taken to be at a random "
-        f"point of a sojourn (equilibrium). With a fresh start instead, state {state + 1} would last "
-        f"{ratios[state]:.0%} as long. Install dates would settle it."
-    )

@@ -48,7 +48,7 @@ class Family:
 
 class Weibull(Family):
     name = "weibull"
-    shapes = (0.1, 60.0)
+    shapes = (0.1, 150.0)
     first_shape = 1.5
 
     def log_mean(self, shape: Any) -> Any:

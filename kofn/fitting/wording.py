@@ -18,6 +18,7 @@ from kofn.report.sections import Section, filled, table
 
 _CLEARLY_BETTER = 10  # in AIC
 _WIDER = 1.15  # the ratio from which clustering is worth a word
+_UNITS_TO_COMPARE = 10  # with fewer, a wider clustered error is mostly chance
 _FEW_ORDERS = 5
 _SCALED = ("sojourn", "work_cost", "repair_cost", "replacement_cost", "work_time")
 _WORK = {
@@ -124,7 +125,7 @@ def _case_notes(case: Case, fit: ComponentFit) -> Iterator[str]:
 def _component_notes(findings: Findings, fit: ComponentFit) -> Iterator[str]:
     estimate = fit.estimate
     yield from filter(None, [fit.part.scale.note, *estimate.notes])
-    if estimate.optimum and estimate.fitted:
+    if estimate.optimum and estimate.fitted and fit.part.units >= _UNITS_TO_COMPARE:
         plain = estimate.total_mean(estimate.fitted, is_clustered=False)[1]
         if (ratio := estimate.total_mean(estimate.fitted)[1] / plain) > _WIDER:
             yield f"Some units wear faster throughout: clustered by unit, the life's error is {ratio:.1f} times wider."

@@ -54,6 +54,18 @@ def test_records_that_begin_in_mid_life_start_from_equilibrium_and_say_what_a_fr
     assert said(fit, "mid-life", "fresh start")
 
 
+@pytest.mark.parametrize("dates_are_of_the_last_renewal", [True, False])
+def test_install_dates_are_used_and_doubted_where_repairs_went_unrecorded(dates_are_of_the_last_renewal):
+    records = fleet(250, 5000, 150, repair_at=3)
+    renewals = records.query("time < 4000 and event in ('install', 'repair', 'replacement')").groupby("unit")
+    installs = (renewals.tail(1) if dates_are_of_the_last_renewal else renewals.head(1)).assign(event="install")
+    begins = installs.assign(time=4000, event="begin", state=None)
+    fit = kofn.fit(pd.concat([installs, begins, records.query("time > 4000")]), states=4, shape="shared")
+    assert said(fit, "Without their install dates") != dates_are_of_the_last_renewal
+    if dates_are_of_the_last_renewal:
+        assert_recovers(fit, states=(1, 2), errors=2.5)
+
+
 @pytest.mark.parametrize("seed", range(5))
 def test_ten_units_over_a_few_years_share_the_shape_or_have_sound_ones(seed):
     fit = kofn.fit(fleet(10, 1300, 365, seed=seed), states=4, shape="each")
