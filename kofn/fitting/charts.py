@@ -30,6 +30,11 @@ def _watched_until(moves: Moves) -> float:
     return float(moves.exit[order[enough if moves.units.sum() > 10 * _LEAST_WATCHED else 0]])
 
 
+def _has_repairs(fit: ComponentFit) -> bool:
+    """Whether any worn unit was renewed before it failed."""
+    return any(1 < order.state < fit.part.grading.failed for order in fit.part.orders)
+
+
 def _states_by_age(fit: ComponentFit, start: Start, moves: Moves) -> Chart:
     longest = _watched_until(moves)
     axis, size = _age_axis(start, longest)
@@ -37,6 +42,8 @@ def _states_by_age(fit: ComponentFit, start: Start, moves: Moves) -> Chart:
         "Lines are the fit, and dots are the records. Both are for a unit that is not repaired: "
         "the dots allow for repairs and for units that leave the records (Aalen and Johansen's estimate)."
     )
+    if _has_repairs(fit):
+        caption += " A state that is repaired on sight is watched only briefly, so the dots from there on are rough."
     chart = Chart("Share of units in each state", caption, axis, Axis("Share", percent=True, limits=(0, 1)))
     days, fitted = curves.fitted_shares(fit, start, longest)
     steps, seen = curves.product_limit(moves, start.state, fitted.shape[1])
@@ -52,7 +59,7 @@ def _lives(fit: ComponentFit, start: Start, moves: Moves) -> Chart:
     longest = float(moves.exit.max())
     axis, size = _age_axis(start, longest)
     caption = "The share not yet failed. A failure found at an inspection is put midway since the one before."
-    has_repairs = any(1 < order.state < fit.part.grading.failed for order in fit.part.orders)
+    has_repairs = _has_repairs(fit)
     if fit.estimate.missing:
         caption += " No fit is drawn, since a state has no number."
     elif has_repairs:

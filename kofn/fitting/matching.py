@@ -55,6 +55,9 @@ def _sole_component(records: Records, case: Case, type_name: str) -> str:
 def named_rows(records: Records, case: Case | None, options: Options) -> pd.DataFrame:
     """With a component in every row. The type is empty only if no row has one."""
     rows = records.rows.astype({"type": object, "component": object})
+    for role in ("type", "component"):
+        if getattr(options, role) and (rows[role] != "").all():
+            raise records.table.refuse(f"{role}= is for rows that name no {role}, and every row names one")
     if (rows["type"] == "").any() and (rows["type"] != "").any():
         rows = _with_types(rows)
     rows["type"] = rows["type"].replace("", options.type or "")

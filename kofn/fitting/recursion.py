@@ -10,91 +10,22 @@ against the logarithms of state s's mean and shape. States count from 0 here.
 import math
 from collections.abc import Callable
 from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numba
 import numpy as np
-from numba.core.types import unliteral
 
+from kofn.fitting.integrals import Sloped, Sojourn, first_sojourn, integral, jitted, minus
 from kofn.simulation.kernel.cache import load_or_compile
 
-PIECES = 160  # of a spline, on each side of the mean
 MOST_CELLS = 128  # in a gap
 IMPOSSIBLE = -700.0  # stands for the logarithm of a chance too small to hold
 
 SOJOURN = np.dtype([("mean", "f8"), ("widths", "f8", 2)], align=True)
 SPELL = np.dtype([("first", "i8"), ("last", "i8"), ("lead", "f8"), ("fails", "i8")], align=True)
 
-Sloped = tuple[float, float, float]  # a value, and its slopes against one state's log mean and log shape
 
-
-def _compiled(function: Callable[..., Any]) -> Any:
-    """With no reference counting, and once for each function: numba would compile a copy for each constant argument."""
-    options: Any = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    dispatcher: Any = numba.njit(error_model="numpy", **options)(function)
-    template = dispatcher.get_call_template
-    dispatcher.get_call_template = lambda kinds, keywords: template(list(map(unliteral, kinds)), keywords)
-    return dispatcher
-
-
-class Sojourn(NamedTuple):
-    state: int
-    mean: float
-    width_below: float
-    width_above: float
-    splines: np.ndarray
-
-
-@_compiled
-def _minus(a: Sloped, b: Sloped) -> Sloped:
-    return a[0] - b[0], a[1] - b[1], a[2] - b[2]
-
-
-@_compiled
-def _cubic(powers: np.ndarray, x: float) -> float:
-    return powers[0] + x * (powers[1] + x * (powers[2] + x * powers[3]))
-
-
-@_compiled
-def _integral(sojourn: Sojourn, times: int, days: float, from_zero: bool) -> Sloped:
-    """The density integrated so many times, from zero or from infinity. Once from infinity is minus the survival."""
-    mean = sojourn.mean
-    is_below = days < mean
-    value = by_mean = by_shape = 0.0
-    if 0 < days < math.inf:
-        place = abs(math.log(days / mean)) / (sojourn.width_below if is_below else sojourn.width_above)
-        piece = int(min(place, PIECES))
-        powers = sojourn.splines[times, 0 if is_below else 1, piece]
-        value = math.exp(_cubic(powers[0], place - piece))
-        if times == 0:
-            value /= mean
-        elif times == 2:
-            value *= mean
-        elif not is_below:
-            value = -value
-        by_mean, by_shape = value * _cubic(powers[1], place - piece), value * _cubic(powers[2], place - piece)
-    if from_zero != is_below:
-        sign = 1.0 if from_zero else -1.0
-        if times == 1:
-            value += sign
-        elif times == 2:
-            value += sign * (max(days, 0.0) - mean)
-            by_mean -= sign * mean
-    return value, by_mean, by_shape
-
-
-@_compiled
-def _first_sojourn(sojourn: Sojourn, lead: float, times: int, days: float, from_zero: bool) -> Sloped:
-    """The same for a sojourn that began at 0; or that began evenly over the `lead` days before, and lasted to 0."""
-    if lead == 0:
-        return _integral(sojourn, times, days, from_zero)
-    part = _minus(_integral(sojourn, times + 1, days + lead, False), _integral(sojourn, times + 1, days, False))
-    whole = _minus(_integral(sojourn, 2, 0.0, False), _integral(sojourn, 2, lead, False))
-    ratio = part[0] / whole[0]
-    return ratio, (part[1] - ratio * whole[1]) / whole[0], (part[2] - ratio * whole[2]) / whole[0]
-
-
-@_compiled
+@jitted
 def _add(target: np.ndarray, source: np.ndarray, state: int, factor: float, chance: Sloped) -> None:
     """Add the product of `source`, which depends on earlier states only, and a chance that depends on this one."""
     if factor * chance[0] > 0:  # far in a tail, rounding can leave a chance below zero
@@ -104,7 +35,7 @@ def _add(target: np.ndarray, source: np.ndarray, state: int, factor: float, chan
         target[2 * state + 2] += factor * chance[2] * source[0]
 
 
-@_compiled
+@jitted
 def _carry(
     sojourn: Sojourn,
     weight: float,
@@ -124,7 +55,7 @@ def _carry(
             if is_regular and i and k:
                 corner = corners[i - 1, k - 1, 0], corners[i - 1, k - 1, 1], corners[i - 1, k - 1, 2]
             else:
-                corner = _integral(sojourn, 2, distance + k * exit_width - i * entry_width, from_zero)
+                corner = integral(sojourn, 2, distance + k * exit_width - i * entry_width, from_zero)
             corners[i, k, 0], corners[i, k, 1], corners[i, k, 2] = corner
     for i in range(cells):
         for k in range(0 if distance else i, cells):
@@ -136,19 +67,19 @@ def _carry(
             _add(exits[k], entries[i], sojourn.state, weight / entry_width, chance)
 
 
-@_compiled
+@jitted
 def _close(
     sojourn: Sojourn, weight: float, entries: np.ndarray, width: float, distance: float, fails: bool, total: np.ndarray
 ) -> None:
     """From the cells of a gap to the spell's end, `distance` days after it begins: by failing then, or by staying."""
     times = 1 if fails else 2
     from_zero = distance < sojourn.mean
-    earlier = _integral(sojourn, times, distance, from_zero)
+    earlier = integral(sojourn, times, distance, from_zero)
     for i in range(len(entries)):
-        later = _integral(sojourn, times, distance - (i + 1) * width, from_zero)
-        chance = _minus(earlier, later)
+        later = integral(sojourn, times, distance - (i + 1) * width, from_zero)
+        chance = minus(earlier, later)
         if not fails:
-            chance = _minus((width if from_zero else 0.0, 0.0, 0.0), chance)
+            chance = minus((width if from_zero else 0.0, 0.0, 0.0), chance)
         _add(total, entries[i], sojourn.state, weight / width, chance)
         earlier = later
 
@@ -169,7 +100,7 @@ class Scratch(NamedTuple):
     certain: np.ndarray  # a chance of 1, with no slopes
 
 
-@_compiled
+@jitted
 def _leave_first(sojourn: Sojourn, spell: Readings, cells: int, scratch: Scratch, total: np.ndarray) -> None:
     """The spell begins in this state."""
     state, days = sojourn.state, spell.days
@@ -179,19 +110,19 @@ def _leave_first(sojourn: Sojourn, spell: Readings, cells: int, scratch: Scratch
             return
         if spell.windows[state + 1, 0] <= gap < spell.windows[state + 1, 1]:
             width, from_zero = (days[gap + 1] - days[gap]) / cells, days[gap] < sojourn.mean
-            earlier = _first_sojourn(sojourn, spell.lead, 1, days[gap], from_zero)
+            earlier = first_sojourn(sojourn, spell.lead, 1, days[gap], from_zero)
             for k in range(cells):
-                later = _first_sojourn(sojourn, spell.lead, 1, days[gap] + (k + 1) * width, from_zero)
-                _add(exits[gap * cells + k], scratch.certain, state, weight, _minus(later, earlier))
+                later = first_sojourn(sojourn, spell.lead, 1, days[gap] + (k + 1) * width, from_zero)
+                _add(exits[gap * cells + k], scratch.certain, state, weight, minus(later, earlier))
                 earlier = later
         weight *= spell.chances[gap + 1, state]
     if spell.fails:
-        _add(total, scratch.certain, state, weight, _first_sojourn(sojourn, spell.lead, 0, days[-1], False))
+        _add(total, scratch.certain, state, weight, first_sojourn(sojourn, spell.lead, 0, days[-1], False))
     else:
-        _add(total, scratch.certain, state, -weight, _first_sojourn(sojourn, spell.lead, 1, days[-1], False))
+        _add(total, scratch.certain, state, -weight, first_sojourn(sojourn, spell.lead, 1, days[-1], False))
 
 
-@_compiled
+@jitted
 def _leave(sojourn: Sojourn, spell: Readings, gap: int, cells: int, scratch: Scratch, total: np.ndarray) -> None:
     """This state is entered in this gap."""
     state, days = sojourn.state, spell.days
@@ -210,7 +141,7 @@ def _leave(sojourn: Sojourn, spell: Readings, gap: int, cells: int, scratch: Scr
     _close(sojourn, weight, entries, width, days[-1] - days[gap], spell.fails, total)
 
 
-@_compiled
+@jitted
 def _log_chance(
     sojourns: np.ndarray, splines: np.ndarray, spell: Readings, cells: int, scratch: Scratch, total: np.ndarray
 ) -> None:
@@ -283,4 +214,5 @@ def compiled() -> Callable[..., None]:
         "results": np.empty((0, 0)),
     }
     signature = tuple(map(numba.typeof, examples.values()))
-    return load_or_compile(_likelihoods, signature, sources=("fitting/recursion.py",), what="the likelihood")
+    sources = ("fitting/recursion.py", "fitting/integrals.py")
+    return load_or_compile(_likelihoods, signature, sources=sources, what="the likelihood")

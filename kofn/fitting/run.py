@@ -1,9 +1,7 @@
 """A fit from start to end: the records, the estimates, the case and the folder."""
 
-import gc
 import os
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +14,7 @@ from kofn.fitting.options import Options
 from kofn.fitting.records import read_records
 from kofn.fitting.result import Findings, Fit
 from kofn.fitting.uncertainty import uncertainty_of
+from kofn.garbage import collection_paused
 from kofn.inputs import weather_file
 from kofn.inputs.fit_folder import CASE, UNCERTAINTY
 from kofn.inputs.loading import CONF, Source, load_case
@@ -30,18 +29,6 @@ from kofn.results.parquet import write_parquet
 
 FLAGGED = "flagged.csv"
 _PARAMETERS = "parameters.parquet"
-
-
-@contextmanager
-def _without_garbage_collection() -> Iterator[None]:
-    """Rows and readings are many and hold no cycles. Looking through them again and again takes a fifth of the time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
 
 
 def _check_is_free(folder: Path) -> None:
@@ -90,7 +77,7 @@ def run_fit(source: Any, case: Source | Case | None, out: Path | None, keys: Map
         _check_is_free(out)
     given = None if case is None else load_case(case)
     records = read_records(_bundled_or(source), options)
-    with _without_garbage_collection():
+    with collection_paused():  # which would take a fifth of the time
         parts, contradictions = cut(records, given, options)
         fits = [ComponentFit(part, options, records.time_unit) for part in parts]
     findings = Findings(records, fits, contradictions, given)

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from kofn.fitting.families import Family
-from kofn.fitting.recursion import PIECES
+from kofn.fitting.integrals import PIECES
 
 _STEP = 1e-4  # for a central difference in the shape's logarithm
 _SHAPE_FACTORS = np.exp([0, _STEP, -_STEP])

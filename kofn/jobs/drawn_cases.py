@@ -21,6 +21,7 @@ _AT_ONCE = 20  # cases
 # Each case gets this range of shares of the plan's own replications, within this range of counts.
 _SHARES = (0.01, 0.1)
 _COUNTS = (10, 1000)
+_CLEAR = 1.5  # errors of a share, which is a correlation of three errors: luck seldom gives so much
 _NOISE_SHARE = 0.25  # of the fit's variance, above which the cases get more replications
 
 
@@ -130,7 +131,8 @@ async def measure_on_drawn_cases(context: Context, outcome: Outcome) -> None:
         shares, errors = _influence(draws, spread)
         influence |= {f"{name}_share": shares, f"{name}_share_se": errors}
         cases |= {name: spread.means, f"{name}_se": spread.errors}
-        outcome.summary[f"fit_{name}_parameter"] = labels[shares.argmax()] if shares.any() else ""
+        stands_out = (shares > _CLEAR * errors).any()
+        outcome.summary[f"fit_{name}_parameter"] = labels[shares.argmax()] if stands_out else ""
     for each, log_factors in zip(draws.uncertain, draws.log_factors.T, strict=True):
         cases[each.label] = each.parameter.value * np.exp(log_factors)
     outcome.add_table("fit_cases", pa.table(cases))
