@@ -1,5 +1,6 @@
 """One page of HTML that needs nothing else."""
 
+import re
 from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
@@ -11,6 +12,8 @@ from kofn.report.svg import swatch, to_svg
 
 if TYPE_CHECKING:
     import jinja2
+
+_KEPT_TOGETHER = re.compile(r" [±×] |\(\d+ states\)")  # noqa: RUF001
 
 
 class Part(NamedTuple):
@@ -40,7 +43,7 @@ class Page(NamedTuple):
 
 
 def _unbroken(text: str) -> str:
-    return text.replace(" ± ", "\u00a0±\u00a0").replace(" × ", "\u00a0×\u00a0")  # noqa: RUF001
+    return _KEPT_TOGETHER.sub(lambda match: match[0].replace(" ", "\u00a0"), text)
 
 
 @cache

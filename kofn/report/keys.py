@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from kofn.model.case import Case
 from kofn.model.families import FAMILIES
-from kofn.report.numbers import labelled
+from kofn.report.numbers import labelled, upper_first
 
 
 class KeyName(NamedTuple):
@@ -46,8 +46,7 @@ def _label(key: str) -> str:
     for pattern, label in _LABELS.items():
         if match := re.fullmatch(re.escape(pattern).replace(r"\*", r"([^.]+)"), key):
             return label.format(*match.groups())
-    words = key.removeprefix("case.").replace(".", " ").replace("_", " ")
-    return words[:1].upper() + words[1:]
+    return upper_first(key.removeprefix("case.").replace(".", " ").replace("_", " "))
 
 
 def name_of(key: str, case: Case | None) -> KeyName:

@@ -5,7 +5,7 @@ import numpy as np
 from kofn.model import TOLERANCE
 from kofn.model.case import Case
 from kofn.model.durations import DAYS_A_YEAR
-from kofn.report.chart import BLACK, BLUE, GREEN, RED, Axis, Chart, Symbol
+from kofn.report.chart import BLACK, BLUE, GREEN, RED, Axis, Chart, Line, Symbol
 from kofn.report.numbers import labelled, span
 from kofn.report.sections import Columns
 
@@ -13,7 +13,7 @@ _MOST_MARKS = 300  # failures and visits
 _MOST_OF_ONE_MARK = 200  # any more would make a solid line
 _MOST_CHANGES = 120  # of demand; any more would run together
 _CLOSE_UP = 60  # changes of demand
-_PERIODS = 40  # in each of which a demand that changes more often is drawn by its extremes
+_PERIODS = 40  # in each of which a demand that changes more often is drawn by its peak
 _MARKS: dict[str, tuple[str, Symbol, str]] = {
     "failure": ("failure", "cross", BLACK),
     "arrival": ("a team's visit", "triangle", GREEN),
@@ -36,9 +36,8 @@ def _draw_demand(chart: Chart, rows: Columns, time: np.ndarray) -> None:
         return
     firsts = np.unique(np.searchsorted(time, np.linspace(time[0], time[-1], _PERIODS, endpoint=False)))
     edges, period = np.append(time[firsts], time[-1]), span(np.ptp(rows["day"]) / _PERIODS, 2)
-    highest, lowest = np.maximum.reduceat(demand, firsts), np.minimum.reduceat(demand, firsts)
+    highest = np.maximum.reduceat(demand, firsts)
     chart.line(edges, np.append(highest, highest[-1]), f"highest demand in {period}", steps=True, colour=RED)
-    chart.line(edges, np.append(lowest, lowest[-1]), "lowest", steps=True, colour=RED, dash="dotted")
 
 
 def _chart(case: Case, rows: Columns, title: str, caption: str) -> Chart:
@@ -51,7 +50,8 @@ def _chart(case: Case, rows: Columns, title: str, caption: str) -> Chart:
     chart.line(time, output, "output", steps=True, colour=BLUE, width=1.1)
     if case.demand is not None:
         _draw_demand(chart, rows, time)
-    lowest, room = levels.min(), 0.07 * (np.ptp(levels) or levels.max() or 1)
+    drawn = np.concatenate([shape.y for shape in chart.shapes if isinstance(shape, Line)])
+    lowest, room = drawn.min(), 0.07 * (np.ptp(drawn) or drawn.max() or 1)
     for number, (event, (label, symbol, colour)) in enumerate(_MARKS.items(), 1):
         if 0 < len(at := time[rows["event"] == event]) <= _MOST_OF_ONE_MARK:
             chart.points(at, np.full(len(at), lowest - number * room), label, colour=colour, symbol=symbol)

@@ -97,6 +97,10 @@ def lower_first(label: str) -> str:
     return label[:1].lower() + label[1:]
 
 
+def upper_first(label: str) -> str:
+    return label[:1].upper() + label[1:]
+
+
 def in_currency(case: Case, amount: str) -> str:
     """A sign such as £ stands before the amount, and a name after it."""
     if not case.currency or amount == "unknown":

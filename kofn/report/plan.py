@@ -83,12 +83,13 @@ def _policies(case: Case, strategy: Strategy) -> dict[str, str]:
 
 def _by_name(instructions: Mapping[str, str], nothing: str = "") -> list[str]:
     """Such as "each of seal and valve: 2 parts". Many names whose instruction is `nothing` are only counted."""
-    lines = []
-    for text, names in _grouped(instructions).items():
-        if len(names) == 1 or text == nothing:
-            lines.append(f"{listed(names, 3 if len(names) > _MOST_NAMED else None)}: {text}")
-        else:
-            lines.append(f"each of {listed(names)}: {text}")
+    groups = _grouped(instructions)
+    spared = groups.pop(nothing, [])
+    lines = [f"{'each of ' if len(names) > 1 else ''}{listed(names)}: {text}" for text, names in groups.items()]
+    if len(spared) > _MOST_NAMED:
+        lines.append(f"{len(spared)} {'others' if lines else 'of them'}: {nothing}")
+    elif spared:
+        lines.append(f"{listed(spared)}: {nothing}")
     return lines
 
 
@@ -118,8 +119,7 @@ def plan_sections(case: Case, strategy: Strategy) -> list[Section]:
     if strategy.call_below:
         rows.append(("Send", _call(case, strategy)))
     rows += [("Service", text) for text in _by_name(_services(case, strategy), "never")]
-    if stock := _by_name(_stock(case, strategy), "none"):
-        rows.append(("Stock", "; ".join(stock)))
+    rows += [("Stock", text) for text in _by_name(_stock(case, strategy), "none")]
     return filled([Section("The plan", rows), _repairs(case, strategy)])
 
 

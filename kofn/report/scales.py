@@ -1,6 +1,7 @@
 """The range of a chart's axis, and its ticks."""
 
 import math
+import re
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
@@ -9,7 +10,7 @@ import numpy as np
 from kofn.report.chart import Axis, Band, Boxes, Chart, Line, Points, Rule
 
 _MARGIN = 0.04
-_LONGEST_NAME = 26
+_LONGEST_NAME, _LETTERS_ACROSS = 26, 52
 
 
 class Scale(NamedTuple):
@@ -22,6 +23,20 @@ def shortened(name: object, width: int = _LONGEST_NAME) -> str:
     """Both ends are kept, since names of one family differ at either."""
     text, head = str(name), width // 2
     return text if len(text) <= width else f"{text[:head]}…{text[head + 1 - width :]}"
+
+
+def _row_label(name: str) -> str:
+    """A long name takes two lines, parted at the space or underscore nearest its middle."""
+    if len(name) <= _LONGEST_NAME:
+        return name
+    middle = len(name) // 2
+    cut = min((gap.end() for gap in re.finditer(r"[ _]", name)), key=lambda end: abs(end - middle), default=middle)
+    return f"{shortened(name[:cut].rstrip())}\n{shortened(name[cut:])}"
+
+
+def widest_line(scale: Scale) -> int:
+    """Of its labels, in letters."""
+    return max((len(line) for _, label in scale.ticks for line in label.split("\n")), default=0)
 
 
 def _values(chart: Chart, side: Literal["x", "y"]) -> Iterator[np.ndarray]:
@@ -60,18 +75,19 @@ def _tick_labels(ticks: list[float], axis: Axis) -> list[str]:
 def scale_of(chart: Chart, side: Literal["x", "y"]) -> Scale:
     axis = chart.x if side == "x" else chart.y
     if axis.names:
-        return Scale(len(axis.names) - 0.4, -0.6, [(row, shortened(name)) for row, name in enumerate(axis.names)])
+        return Scale(len(axis.names) - 0.4, -0.6, [(row, _row_label(name)) for row, name in enumerate(axis.names)])
     values = np.concatenate([np.empty(0), *_values(chart, side)])
     values = values[np.isfinite(values)]
     start, end = _range(values, axis)
     is_whole = not axis.percent and (axis.whole or bool((values == np.rint(values)).all()))
+    room = _LETTERS_ACROSS - (widest_line(scale_of(chart, "y")) if side == "x" else 0)
     power = 10.0 ** math.floor(math.log10((end - start) / 7))
     for step in (power, 2 * power, 5 * power, 10 * power, 20 * power, 50 * power):
         step = max(step, 1) if is_whole else step
         ticks = [step * n for n in range(math.ceil(start / step - 1e-9), math.floor(end / step + 1e-9) + 1)]
         ticks = [tick for tick in ticks if not axis.percent or tick < 1 + 1e-12]
         labels = _tick_labels(ticks, axis)
-        has_room = side == "y" or sum(len(label) + 2 for label in labels) <= 46
+        has_room = side == "y" or sum(len(label) + 2 for label in labels) <= room
         if len(ticks) <= 7 and has_room:
             break
     return Scale(start, end, list(zip(ticks, labels, strict=True)))

@@ -48,7 +48,9 @@ def search_charts(case: Case, trace: Columns) -> list[Chart]:
 def front_chart(case: Case, plans: Columns, targets: list[float]) -> Chart:
     caption = "Each point is a plan, with its number in the table; there is none between them. Whiskers: 95% intervals."
     chart = Chart("What availability costs", caption, availability_axis(case), cost_axis(case))
-    others = [target for target in targets if target != case.target]
+    lowest = plans["availability"].min()
+    nearest_below = max((target for target in targets if target <= lowest), default=lowest)
+    others = [target for target in targets if target != case.target and target >= nearest_below]
     for target in others:
         chart.rule(x=target, label="other targets" if target == others[0] else "", colour="#bbbbbb")
     if case.availability_target is not None:

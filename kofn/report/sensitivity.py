@@ -7,12 +7,22 @@ import numpy as np
 
 from kofn.model.case import Case
 from kofn.report.chart import BLACK, BLUE, ORANGE, RED, Axis, Boxes, Chart, Key, Rule
-from kofn.report.numbers import labelled, listed, lower_first, percent, rounded, spoken, spoken_money, with_error
+from kofn.report.numbers import (
+    labelled,
+    listed,
+    lower_first,
+    percent,
+    rounded,
+    spoken,
+    spoken_money,
+    upper_first,
+    with_error,
+)
 from kofn.report.plan_charts import availability_axis, cost_axis
 from kofn.report.sections import Row, Section, error_of, table
 
 _MOST_BARS = 14
-_MOST_ROWS = 24
+_MOST_ROWS = 20
 _DWARFING = 6  # a bar this many times the next would leave the others unreadable
 _SIDES = ("down", "up")
 
@@ -50,16 +60,15 @@ def finding(case: Case, summary: Row, rows: Sequence[Row], change: float) -> str
 def limits(case: Case, summary: Row, rows: Sequence[Row]) -> Section:
     found = [(row["label"], _moved(row["limit"], error_of(row, "limit"))) for row in _by_nearness(rows)[:_MOST_BARS]]
     if further := [lower_first(row["label"]) for row in _by_nearness(rows)[_MOST_BARS:]]:
-        found.append(("With more room", listed(further, 4)))
+        found.append((upper_first(listed(further, 4)), "further still"))
     beyond: dict[float, list[str]] = {}
     for row in rows:
         if math.isnan(row["limit"]) and not math.isnan(row["searched_to"]):
             beyond.setdefault(row["searched_to"], []).append(lower_first(row["label"]))
     for factor, labels in beyond.items():
-        standing = "Still on target" if summary["feasible"] else "Still short"
-        found.append((f"{standing} at {rounded(factor)} times", listed(labels, 4)))
+        found.append((upper_first(listed(labels, 4)), f"none as far as {rounded(factor)} times"))
     title = "How far each can go before the target is lost" if summary["feasible"] else "What would reach the target"
-    return Section(title, found)
+    return Section(title, found, ("Input", "Limit"))
 
 
 def _signed(row: Row, name: str, scale: float = 1) -> str:

@@ -6,7 +6,7 @@ from html import escape
 import numpy as np
 
 from kofn.report.chart import Band, Boxes, Chart, Key, Line, Points, Rule, Shape
-from kofn.report.scales import scale_of, shortened
+from kofn.report.scales import scale_of, shortened, widest_line
 
 _WIDTH, _HEIGHT, _ROW = 440, 210, 22  # the whole chart; the plot alone; one named row
 _TOP, _RIGHT, _BOTTOM, _LETTER = 8, 20, 42, 7.7
@@ -46,10 +46,10 @@ class _Plot:
 
     def __init__(self, chart: Chart) -> None:
         self.x_scale, self.y_scale = scale_of(chart, "x"), scale_of(chart, "y")
-        longest = max((len(label) for _, label in self.y_scale.ticks), default=0)
-        self.left = round(10 + _LETTER * longest + (22 if chart.y.label else 0))
+        row = _ROW + (8 if any("\n" in label for _, label in self.y_scale.ticks) else 0)
+        self.left = round(10 + _LETTER * widest_line(self.y_scale) + (22 if chart.y.label else 0))
         self.right, self.top = _WIDTH - _RIGHT, _TOP
-        self.bottom = _TOP + (_ROW * len(chart.y.names) + 6 if chart.y.names else _HEIGHT)
+        self.bottom = _TOP + (row * len(chart.y.names) + 6 if chart.y.names else _HEIGHT)
 
     def x(self, values: np.ndarray | float) -> np.ndarray:
         start, end, _ = self.x_scale
@@ -73,12 +73,17 @@ class _Plot:
             _stroke("".join(grid), "#e6e6e6"),
             _stroke(f"M{self.left} {self.top}V{self.bottom}H{self.right}", "#777"),
             *(_text(float(self.x(tick)), self.bottom + 17, label, "middle") for tick, label in self.x_scale.ticks),
-            *(_text(self.left - 6, float(self.y(tick)) + 4, label, "end") for tick, label in self.y_scale.ticks),
+            *(self._y_tick(tick, label) for tick, label in self.y_scale.ticks),
             self._x_label(shortened(chart.x.label, 58)),
             _text(
                 -(self.top + self.bottom) / 2, 12, shortened(chart.y.label, 34), "middle", ' transform="rotate(-90)"'
             ),
         ]
+
+    def _y_tick(self, value: float, label: str) -> str:
+        lines = label.split("\n")
+        top = float(self.y(value)) + 4 - 6.5 * (len(lines) - 1)
+        return "".join(_text(self.left - 6, top + 13 * number, line, "end") for number, line in enumerate(lines))
 
     def _x_label(self, label: str) -> str:
         middle = min((self.left + self.right) / 2, _WIDTH - _LETTER * len(label) / 2)

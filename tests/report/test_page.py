@@ -82,11 +82,11 @@ def test_an_axis_of_whole_things_ticks_whole_numbers():
     assert [label for _, label in scale_of(chart, "y").ticks] == ["27", "28"]
 
 
-def test_a_daily_demand_is_drawn_by_its_extremes_and_close_up():
+def test_a_daily_demand_is_drawn_by_its_peaks_and_close_up():
     days = np.arange(24 * 300) / 24
     demand = np.tile([5.0] * 12 + [8.0] * 12, 300)
     timeline = {"day": days, "event": np.full(len(days), None), "output": np.where(days // 1 == 100, 6.0, 9.0)}
     whole, close = life_charts(load_case(small_plant()), timeline | {"demand": demand})
-    assert [set(line.y) for line in whole.shapes] == [{6, 9}, {8}, {5}]
+    assert [set(line.y) for line in whole.shapes] == [{6, 9}, {8}]
     assert [set(line.y) for line in close.shapes] == [{6, 9}, {5, 8}]
     assert np.ptp(close.shapes[0].x) < 31
