@@ -7,7 +7,7 @@ import numpy as np
 from kofn.cli import terminal
 from kofn.inputs.case_files import CaseFiles
 from kofn.model.case import Case
-from kofn.model.demand import VaryingDemand
+from kofn.model.demand import VaryingDemand, values_of
 from kofn.model.durations import format_duration
 from kofn.report.numbers import rounded, span
 
@@ -39,6 +39,6 @@ def _show(key: str, files: CaseFiles, step: float, columns: dict[str, np.ndarray
 def show_tables_read(case: Case, files: CaseFiles) -> None:
     """`files` is what loaded the case."""
     if isinstance(case.demand, VaryingDemand) and not case.demand.probabilities:
-        _show("demand", files, case.demand.step, {case.unit or "demand": np.array(case.demand.values)})
+        _show("demand", files, case.demand.step, {case.unit or "demand": values_of(case.demand)})
     if case.weather:
         _show("weather", files, case.weather.step, {name: case.weather.column(name) for name in case.weather.columns})

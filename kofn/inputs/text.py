@@ -46,5 +46,7 @@ def decode(data: bytes, path: Path) -> str:
         logging.getLogger("kofn").warning("%s is not UTF-8: read as Windows-1252. Check accented names.", path)
     if "\0" in text:
         raise refuse(path, "is not a text file; save it as plain text in UTF-8")
-    text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.lstrip("\ufeff").rstrip("\x1a")
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return unicodedata.normalize("NFC", text)

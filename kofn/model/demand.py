@@ -1,5 +1,6 @@
 """Demand: constant, a repeating profile, or drawn anew for each step."""
 
+import math
 from collections.abc import Mapping
 from functools import cached_property
 from itertools import compress
@@ -18,13 +19,13 @@ from pydantic import (
 
 from kofn.model import limits
 from kofn.model.durations import PositiveDuration
-from kofn.model.fields import KeyedError, NonNegative, Record, Share, check_sum_is_one, number
+from kofn.model.fields import KeyedError, NonNegative, Record, Share, by_identity, check_sum_is_one, number
 
 
 def _all_at_once(values: Any, one_by_one: ValidatorFunctionWrapHandler) -> tuple[float, ...]:
     """A long profile of plain numbers is checked as an array. Any other goes the slow way, which names faults."""
     if isinstance(values, list | tuple) and 0 < len(values) <= limits.VALUES and set(map(type, values)) <= {float}:
-        array = np.array(values)
+        array = np.fromiter(values, float, len(values))
         if ((array >= 0) & (array <= limits.MAGNITUDE)).all():
             return tuple(values)
     return one_by_one(values)
@@ -83,15 +84,27 @@ Demand = Annotated[
 ]
 
 
+@by_identity
+def values_of(demand: VaryingDemand) -> np.ndarray:
+    values = np.fromiter(demand.values, float, len(demand.values))
+    values.flags.writeable = False
+    return values
+
+
 def load_duration_curve(demand: float | VaryingDemand, horizon: float) -> tuple[np.ndarray, np.ndarray]:
     """The rising levels of demand, and the expected share of the horizon with demand at or below each."""
     if not isinstance(demand, VaryingDemand):
         return np.array([demand]), np.ones(1)
+    values = values_of(demand)
     if demand.probabilities:
         weights = np.array(demand.probabilities)
-    else:
-        cycles, rest = divmod(horizon / demand.step, len(demand.values))
-        weights = cycles + np.clip(rest - np.arange(len(demand.values)), 0, 1)
-    levels, level_of = np.unique(np.array(demand.values)[weights > 0], return_inverse=True)
-    cumulative = np.cumsum(np.bincount(level_of, weights[weights > 0]))
+        levels, level_of = np.unique(values[weights > 0], return_inverse=True)
+        cumulative = np.cumsum(np.bincount(level_of, weights[weights > 0]))
+        return levels, cumulative / cumulative[-1]
+    # The horizon holds whole cycles of the profile, then whole steps, and then a part of one step.
+    cycles, rest = divmod(horizon / demand.step, len(values))
+    steps, part = int(rest), rest % 1
+    levels, counts = np.unique(values if cycles else values[: math.ceil(rest) or 1], return_counts=True)
+    cumulative = cycles * np.cumsum(counts) + np.searchsorted(np.sort(values[:steps]), levels, "right")
+    cumulative += part * (values[steps] <= levels)
     return levels, cumulative / cumulative[-1]

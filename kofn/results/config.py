@@ -35,8 +35,8 @@ def _entry(key: str, value: object) -> str:
 @by_identity
 def _demand_text(demand: VaryingDemand) -> str:
     # The values go to the writer as they are, since a dump of a million takes a while.
-    plain = demand.model_dump(mode="json", exclude_none=True, exclude={"values"}) | {"values": demand.values}
-    return indent(to_yaml({"demand": plain}), "  ")
+    plain = demand.model_copy(update={"values": ()}).to_dict() | {"values": demand.values}
+    return to_yaml({"case": {"demand": plain}}).removeprefix("case:\n")
 
 
 @by_identity

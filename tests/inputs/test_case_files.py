@@ -181,3 +181,11 @@ def test_an_owned_fleet_comes_from_a_row_for_each_unit(load_type):
 def test_a_bad_row_or_title_is_named(load_type, key, text, message):
     with pytest.raises(kofn.InputError, match=re.escape(message)):
         load_type(key, text)
+
+
+def test_check_shows_what_was_read(cli):
+    Path("load.csv").write_text("time,mw\n2031-01-01 00:30,3\n2031-01-01 00:15,2\n2031-01-01 00:00,1\n")
+    shown = " ".join(cli("check", "plant.yaml", "case.demand={file:load.csv}").out.split())
+    assert "Values 3 Step 15 min" in shown
+    assert "First 2031-01-01 00:00 Last 2031-01-01 00:30" in shown
+    assert "demand 1 2 3 ▁▅█" in shown

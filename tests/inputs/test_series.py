@@ -65,7 +65,7 @@ MONTH_NAMES = hours("Oct 20 2031 {}", "1:00AM", "2:00AM", "3:00AM", "4:00AM", "5
             EIGHT,
         ),
         ("hour,2030,2040\n1,1810,2210\n2,1950,2350\n3,2030,2430\n", {"column": 2030}, (1810, 1950, 2030)),
-        (TWO_ZONES, {"where": {"zone": "north"}}, (500,) * 8),
+        (TWO_ZONES.replace("north", "North", 1), {"where": {"zone": "north"}}, (500,) * 8),
         (TWO_ZONES, {"sum": "zone"}, (600,) * 8),
         (rows("time,mw", HOURLY[::-1], EIGHT[::-1]), {}, EIGHT),
         (rows("time,mw", SPRING, EIGHT), {}, EIGHT),

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pyarrow.compute as pc
@@ -30,7 +31,7 @@ class Axis:
     follows_local_clocks: bool = True
     """False in UTC, and where the year is not given."""
 
-    @property
+    @cached_property
     def labels(self) -> np.ndarray:
         return self.date + self.clock
 
@@ -160,6 +161,14 @@ def _with_named_zones(table: Table, axis: Axis, free: Collection[int]) -> Axis:
     return axis
 
 
+def _drawbacks(axis: Axis) -> tuple[bool, bool]:
+    """Whether its steps are uneven, as the times of publication are, and whether it is local time."""
+    steps = np.diff(np.sort(axis.labels[axis.is_read]))
+    steps = steps[steps > 0]
+    is_uneven = len(steps) > 0 and (np.abs(steps / np.median(steps) - 1) > 0.11).mean() > 0.1
+    return bool(is_uneven), axis.follows_local_clocks and axis.offset is None
+
+
 def find_axis(table: Table, free: Collection[int], keys: SeriesKeys) -> Readings:
     """The finest time that the `free` columns give, in UTC if there is a choice. Empty if they give no dates."""
     sample = table.sample()
@@ -170,8 +179,7 @@ def find_axis(table: Table, free: Collection[int], keys: SeriesKeys) -> Readings
         for readings in filter(None, [*(stamped if keys.time else about_rows), _in_parts(table, free)])
     ]
     if len(candidates) > 1:
-        axes = [next(iter(readings.values())) for readings in candidates]
-        counts = [count_distinct(axis.labels[axis.is_read]) for axis in axes]
-        fine = [index for index, count in enumerate(counts) if count >= 0.9 * max(counts)]
-        candidates = [candidates[min(fine, key=lambda i: axes[i].follows_local_clocks and axes[i].offset is None)]]
+        counts = [count_distinct(next(iter(readings.values())).labels) for readings in candidates]
+        fine = [readings for readings, count in zip(candidates, counts, strict=True) if count >= 0.9 * max(counts)]
+        candidates = [min(fine, key=lambda readings: min(map(_drawbacks, readings.values())))]
     return {order: _with_named_zones(table, axis, free) for readings in candidates for order, axis in readings.items()}

@@ -69,9 +69,9 @@ def _offset(zone: ZoneInfo, instant: int) -> int:
 
 def _changes(zone: ZoneInfo, first: int, last: int) -> list[tuple[int, int]]:
     """The time on the clock as each change comes, and how far the clock moves."""
-    changes, fortnight = [], 14 * DAY
-    for before in range(first - _NEAR, last + _NEAR, fortnight):
-        old, after = _offset(zone, before), before + fortnight
+    changes, stride = [], 28 * DAY  # clocks do not change twice in so short a time
+    for before in range(first - _NEAR, last + _NEAR, stride):
+        old, after = _offset(zone, before), before + stride
         if (new := _offset(zone, after)) != old:
             while after - before > 1:
                 middle = (before + after) // 2
@@ -125,8 +125,9 @@ def fit_clock_changes(axis: Axis, step: int, is_zero: np.ndarray, zone: ZoneInfo
     if zone:
         return _shifts(axis, zone, step, is_zero)
     ordered = np.sort(axis.labels)
-    anomalies = ordered[:-1][np.diff(ordered) != step]
-    if not len(anomalies) or np.count_nonzero(np.diff(ordered) == 0) > len(ordered) / 4 + HOUR / step:
+    steps = np.diff(ordered)
+    anomalies = ordered[:-1][steps != step]
+    if not len(anomalies) or np.count_nonzero(steps == 0) > len(ordered) / 4 + HOUR / step:
         return None
     days = np.unique(anomalies // DAY * DAY)
     days = days[np.linspace(0, len(days) - 1, min(len(days), _ANOMALIES_TRIED)).astype(int)].tolist()
@@ -140,9 +141,10 @@ def fit_clock_changes(axis: Axis, step: int, is_zero: np.ndarray, zone: ZoneInfo
         best = shifts if best is None or shifts.faults < best.faults else best
         if not best.faults:
             break
-    if best is None or best.faults > faults(ordered, step):
-        return None
+    as_written = faults(ordered, step)
+    if best is None or best.faults != as_written:
+        return best if best and best.faults < as_written else None
     # On a tie, a zone must have mended something: a spring skip, say, in a table that drops the autumn's repeat.
     steps_after = np.diff(np.sort((axis.labels - best.offset)[~best.is_skipped]))
-    mends = np.diff(best.offset[np.argsort(axis.labels, kind="stable")])[np.diff(ordered) != step].any()
-    return best if best.faults < faults(ordered, step) or (mends and steps_after.all()) else None
+    mends = np.diff(best.offset[np.argsort(axis.labels, kind="stable")])[steps != step].any()
+    return best if mends and steps_after.all() else None

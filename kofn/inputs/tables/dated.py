@@ -67,7 +67,7 @@ class _Placer:
 
     @property
     def _instants(self) -> np.ndarray:
-        return self.axis.labels - (0 if self.axis.offset is None else self.axis.offset)
+        return self.axis.labels if self.axis.offset is None else self.axis.labels - self.axis.offset
 
     def _is_given(self, step: float | None, tolerance: float = 1e-3) -> bool:
         return bool(step and self.given and math.isclose(self.given, step, rel_tol=tolerance))
@@ -87,17 +87,20 @@ class _Placer:
             if np.count_nonzero(is_twin) * (step or 0) > HOUR * (np.ptp(times) // (DAYS_A_YEAR * DAY) + 1):
                 is_twin[:] = False
             self._keep(has_value | is_twin | (is_outside & ~is_spare))
-        steps = np.diff(np.sort(times))
-        if self.given and step and self.given < step and (steps == round(self.given)).any():
-            return round(self.given) if not (steps % round(self.given)).any() and self.given >= 1 else step
+        if self.given and step and 1 <= self.given < step:
+            steps = np.diff(np.sort(times))
+            if (steps == round(self.given)).any() and not (steps % round(self.given)).any():
+                return round(self.given)  # gaps outnumber the whole steps
         return step
 
     def _months(self, step: int) -> np.ndarray | None:
         """The month of each row, if the rows go by calendar months."""
+        if step < 28 * DAY:
+            return None
         dates = self.axis.date.astype("datetime64[s]")
         months = dates.astype("datetime64[M]")
         day = (dates - months).astype(np.int64) // DAY
-        return months.astype(np.int64) if step >= 28 * DAY and (np.ptp(day) <= 1 or day.min() >= 27) else None
+        return months.astype(np.int64) if np.ptp(day) <= 1 or day.min() >= 27 else None
 
     def _snap(self, step: int) -> None:
         grid = step if step % DAY == 0 else math.gcd(step, HOUR)

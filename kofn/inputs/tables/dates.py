@@ -9,7 +9,6 @@ from typing import Literal
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from kofn.inputs.tables.cells import Column
 from kofn.inputs.tables.spellings import MONTHS, ZONE_HOURS, match_spelling
@@ -17,6 +16,7 @@ from kofn.inputs.tables.spellings import MONTHS, ZONE_HOURS, match_spelling
 DAY, HOUR = 86400, 3600
 DateOrder = Literal["dmy", "mdy", "ymd"]
 _LAST_SHORT_YEAR = 68  # as in POSIX, 68 is 2068 and 69 is 1969
+_EARLIEST, _LATEST = np.array(["1700", "2501"], "datetime64[s]").astype(np.int64)
 _MOST_SHAPES = 20_000  # with more, a column is prose
 
 
@@ -46,8 +46,6 @@ class _Fields:
     """The digits and words of every cell, by the names that `spellings` gives them."""
 
     def __init__(self, cells: pa.Array) -> None:
-        if any(pc.any(pc.match_substring(cells, space)).as_py() for space in ("  ", "\xa0", "\u202f")):
-            cells = pc.replace_substring_regex(cells, r"[ \x{a0}\x{202f}]+", " ")
         _, bounds, data = cells.buffers()
         self._starts = np.frombuffer(bounds, np.int32)[cells.offset : cells.offset + len(cells)]
         self._bytes = np.frombuffer(data or b"\0", np.uint8)
@@ -56,11 +54,14 @@ class _Fields:
         encoded = shapes.dictionary_encode()
         self._shape_of = encoded.indices.to_numpy().astype(np.intp)
         is_prose = len(encoded.dictionary) > _MOST_SHAPES
-        self._matches = [None if is_prose else match_spelling(s.lower()) for s in encoded.dictionary.to_pylist()]
+        self._shapes = encoded.dictionary.to_pylist()
+        self._matches = [None if is_prose else match_spelling(shape) for shape in self._shapes]
         self._groups = [match.groupdict() if match else {} for match in self._matches]
 
     def _by_row(self, by_shape: list) -> np.ndarray:
-        return np.array(by_shape)[self._shape_of]
+        values = np.array(by_shape)
+        is_one = len(values) > 0 and (values == values[0]).all()
+        return np.broadcast_to(values[0], len(self._shape_of)) if is_one else values[self._shape_of]
 
     def has(self, *names: str) -> np.ndarray:
         return self._by_row([any(groups.get(name) for name in names) for groups in self._groups])
@@ -75,8 +76,8 @@ class _Fields:
         if not any(widths):
             return values
         places = [
-            len(match.string[: match.start(name)].encode()) if match and width else 0
-            for match, width in zip(self._matches, widths, strict=True)
+            len(shape[: match.start(name)].encode()) if match and width else 0
+            for shape, match, width in zip(self._shapes, self._matches, widths, strict=True)
         ]
         first, width = self._starts + self._by_row(places), self._by_row(widths)
         for place in range(max(widths)):
@@ -115,6 +116,8 @@ def _dates(fields: _Fields, order: DateOrder | None) -> dict[str, tuple[np.ndarr
     is_short = fields.word("year", {"99": 1}) == 1
 
     def in_full(years: np.ndarray) -> np.ndarray:
+        if not is_short.any():
+            return years
         return np.where(is_short, years + np.where(years <= _LAST_SHORT_YEAR, 2000, 1900), years)
 
     if not is_open.any():
@@ -135,18 +138,34 @@ def _dates(fields: _Fields, order: DateOrder | None) -> dict[str, tuple[np.ndarr
 
 def _stored(column: Column) -> Stamps:
     def seconds(times: np.ndarray) -> np.ndarray:
-        return (np.where(column.is_empty, 0, times.astype("datetime64[ms]").astype(np.int64)) + 500) // 1000
+        ticks = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}[np.datetime_data(times.dtype)[0]]
+        counts = np.where(column.is_empty, 0, times.view(np.int64))
+        return (counts + ticks // 2) // ticks if ticks > 1 else counts
 
     local = utc = seconds(column.cells.to_numpy(zero_copy_only=False))
     if column.cells.type.tz:  # through pandas, since Arrow has no time zones of its own on Windows
         local = seconds(column.cells.to_pandas().dt.tz_localize(None).to_numpy())
-    return Stamps(~column.is_empty, local // DAY * DAY, local % DAY, local - utc if column.cells.type.tz else None)
+    date = local // DAY * DAY
+    return Stamps(~column.is_empty, date, local - date, local - utc if column.cells.type.tz else None)
+
+
+def _iso(column: Column) -> Stamps | None:
+    """The fast way, for a column with 2024-01-31 14:00 or the like in every cell."""
+    try:
+        column.cells[:10].cast(pa.timestamp("s"))
+        stamps = _stored(Column(column.cells.cast(pa.timestamp("s"))))
+    except pa.ArrowInvalid:
+        return None
+    dates = np.asarray(stamps.date)
+    return stamps if len(dates) and dates.min() > _EARLIEST and dates.max() < _LATEST else None
 
 
 def time_readings(column: Column, order: DateOrder | None = None) -> dict[str, Stamps]:
     """The column under each order of day, month and year that reads the most of it, if the readings differ."""
     if pa.types.is_timestamp(column.cells.type):
         return {"": _stored(column)}
+    if column.is_text and (stamps := _iso(column)):
+        return {"": stamps}
     cells = column.text
     if column.is_numeric:  # 202401010000 would be spelt with an exponent
         whole = np.nan_to_num(column.cells.to_numpy(zero_copy_only=False)).clip(0, 1e15)

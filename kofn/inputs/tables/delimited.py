@@ -49,7 +49,8 @@ class _Top:
         body = [row for row in self.rows[self.layout.start :] if any(row)]
         if self.layout.header_row is None:
             above = [row for row in self.rows[: self.layout.start] if any(row)]
-            return not above and 2 * sum(len(row) > 1 for row in body) > len(body)
+            is_title_whole = above and all(len(row) == 1 for row in above) and all(len(row) <= 2 for row in body)
+            return not is_title_whole and 2 * sum(len(row) > 1 for row in body) > len(body)
         if self.delimiter == " ":
             return all(sum(map(bool, row)) == len(self.layout.header) > 1 for row in body)
         return len(self.layout.header) > 1 and 2 * sum(len(row) > 1 for row in body) >= len(body)
@@ -72,19 +73,19 @@ def _choose_delimiter(text: str, source: str, wanted: Collection[str], header: i
 
 def _even_columns(body: str, delimiter: str, width: int) -> list[Column] | None:
     """The fast way, for a file with one row on each line and as many cells in each."""
-    if delimiter == " " or f'{delimiter} "' in body:
+    if delimiter == " " or ('"' in body and f'{delimiter} "' in body):
         return None
     names = [str(position) for position in range(width)]
     try:
         table = pyarrow.csv.read_csv(
-            pa.BufferReader(f"{body}\n".encode()),
-            pyarrow.csv.ReadOptions(column_names=names, use_threads=False),
+            pa.BufferReader(body.encode()),
+            pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=2**24),
             pyarrow.csv.ParseOptions(delimiter=delimiter, ignore_empty_lines=False, newlines_in_values=True),
             pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
         )
     except pa.ArrowInvalid:
         return None
-    if len(table) != body.count("\n") + 1:
+    if len(table) != body.count("\n") + (body[-1] != "\n"):
         return None
     return [text_column(column.combine_chunks()) for column in table.columns]
 
@@ -108,8 +109,10 @@ def read_delimited(text: str, source: str, wanted: Collection[str], header: int 
         raise refuse(source, "is a web page or XML, not a table; save it as CSV or as a workbook")
     top = _choose_delimiter(text, source, wanted, header)
     layout, before = top.layout, top.lines[top.layout.start] - 1
-    body = "".join(text.split("\n", before)[before:]).rstrip("\n")
+    body = "".join(text.split("\n", before)[before:])
     width = len(layout.header)
+    if width == 1 and '"' in body:
+        body = re.sub('(?m)^""$', "NaN", body)  # a missing value, which an empty line at either end would hide
     columns, cell_counts = _even_columns(body, top.delimiter, width) if body and width else None, None
     if columns:
         lines = np.arange(len(columns[0].cells)) + before + 1

@@ -68,6 +68,18 @@ def _refuse_gap(
     return table.refuse_line(f"{complaint}. {advice}", table.lines[rows[1]] - is_next)  # an empty row is the gap itself
 
 
+def _advice(table: Table, placement: Placement, lengths: np.ndarray) -> str:
+    """`lengths` are the steps that are missing before, between and after the values."""
+    seconds, count = round((placement.step or 0) * DAY), np.count_nonzero(lengths)
+    advice = "To fill it" if count == 1 else f"To fill all {count:,} gaps"
+    advice += f" along a straight line, set {table.keys}fill: {step_text(lengths.max() * seconds)}"
+    if placement.labels is not None and count > 2 and not np.ptp(lengths[1:-1]):
+        return f"{advice}; or, to read only the values, set {table.keys}step: {step_text((lengths[1] + 1) * seconds)}"
+    if placement.columns and lengths.sum() > len(lengths):
+        return f"{advice}; or, to join the rows as they come, set {table.keys}time: none"
+    return advice
+
+
 def at_every_step(table: Table, placement: Placement, quantity: Quantity, fill: float | None) -> tuple[np.ndarray, int]:
     """The values, and how many of them were filled in."""
     values = quantity.values[placement.rows]
@@ -77,12 +89,8 @@ def at_every_step(table: Table, placement: Placement, quantity: Quantity, fill: 
     slots, step = placement.slots[present], placement.step or 0
     lengths = np.diff(slots, prepend=-1, append=placement.count) - 1
     for gap in np.flatnonzero(lengths * step > (fill or 0) * (1 + 1e-9) if step else lengths)[:1]:
-        longest = step_text(round(lengths.max() * step * DAY)) if step else "the longest"
-        count = np.count_nonzero(lengths)
-        advice = "To fill it" if count == 1 else f"To fill all {count:,} gaps"
-        advice += f" along a straight line, set {table.keys}fill: {longest}"
         bounds = [present[gap - 1] if gap else None, present[gap] if gap < len(present) else None]
-        raise _refuse_gap(table, placement, quantity, bounds, advice)
+        raise _refuse_gap(table, placement, quantity, bounds, _advice(table, placement, lengths))
     if placement.count > limits.VALUES:
         raise table.refuse(f"has {placement.count:,} values; the limit is {limits.VALUES:,}")
     filled = placement.count - len(present)

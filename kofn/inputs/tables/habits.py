@@ -51,9 +51,17 @@ def _as_a_typical_year(axis: Axis) -> Axis | None:
     return None
 
 
+def _one_reading_a_day(axis: Axis) -> Axis:
+    """At whatever hour someone took it."""
+    if len(axis.date) < 4 or np.ptp(axis.clock) <= HOUR or np.ptp(axis.date) != (len(axis.date) - 1) * DAY:
+        return axis
+    is_daily = (np.diff(axis.date) == DAY).all() and np.ptp(np.diff(axis.labels)) > 0
+    return replace(axis, clock=np.zeros_like(axis.clock)) if is_daily else axis
+
+
 def with_habits_undone(axis: Axis, notes: list[str]) -> Axis:
     """`axis` has the rows in the table's order, or in its reverse if that runs forwards."""
-    axis = _hour_25_in_its_place(axis) if axis.is_numbered else _midnight_closes_the_day(axis)
+    axis = _hour_25_in_its_place(axis) if axis.is_numbered else _one_reading_a_day(_midnight_closes_the_day(axis))
     if typical := _as_a_typical_year(axis):
         notes.append("the months come from different years, and were read as one typical year")
     return typical or axis

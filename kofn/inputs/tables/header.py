@@ -93,7 +93,10 @@ class _Shape:
         is_run = all(after == before + 1 for before, after in pairwise(numbers))
         is_years = all(1900 <= year <= 2200 for year in numbers) and numbers == sorted(set(numbers))
         if names_any(row, wanted):
-            return is_years or (is_run and (len(numbers) > 1 or numbers[0] <= 1))
+            has_fractions_below = not all(cell.isdecimal() for other in below for cell in other if _is_value(cell))
+            is_rising = len(numbers) > 1 and numbers == sorted(set(numbers))
+            are_codes = is_rising and numbers[0] > 1 and (len(numbers) > 2 or has_fractions_below)
+            return is_years or are_codes or (is_run and (len(numbers) > 1 or numbers[0] <= 1))
         return is_run and len(numbers) > 3
 
     def header_row(self, wanted: Collection[str]) -> int | None:
@@ -115,7 +118,7 @@ class _Shape:
         if named:
             return max(named, key=lambda n: (self._coverage(n), not is_units(self.rows[n]), n))
         best = max(
-            above, key=lambda n: (self._coverage(n), not is_units(self.rows[n]), len(self.words[n]), n), default=None
+            above, key=lambda n: (self._coverage(n), not is_units(self.rows[n]), not self.values[n], n), default=None
         )
         if (best is None or self._coverage(best) < self.width) and self.is_numbered_header(start, wanted):
             return start

@@ -27,10 +27,18 @@ def _floats(cells: pa.Array) -> np.ndarray:
 def _plain(column: Column) -> np.ndarray | None:
     """The column, if every cell is a number as a program writes it."""
     try:
-        values = _floats(pc.if_else(column.is_empty, None, column.cells))
+        values = _floats(pc.if_else(column.is_empty, None, column.cells) if column.is_empty.any() else column.cells)
     except pa.ArrowInvalid:
         return None
     return np.where(np.isinf(values), np.nan, values)
+
+
+def _dots_may_group(cells: pa.Array) -> bool:
+    """Whether plain numbers have dots, and all of them where thousands would be set apart."""
+    for part in (cells[:1000], cells):  # the first few nearly always tell
+        if pc.any(pc.match_substring_regex(part, r"\.(\d{0,2}$|\d{4})|^[-+]?(0|\d{4,})\.")).as_py():
+            return False
+    return pc.any(pc.match_substring(cells, ".")).as_py()
 
 
 def _with_mark(column: Column, decimal: str) -> np.ndarray:
@@ -48,11 +56,9 @@ def number_readings(column: Column, decimal: str | None, *, dots_are_decimal: bo
         return {".": _floats(column.cells)}
     if not column.is_text:
         return {".": np.full(len(column.cells), np.nan)}
-    if decimal != "," and (plain := _plain(column)) is not None:
-        rules_out_grouping = pc.match_substring_regex(column.cells, r"\.(\d{0,2}$|\d{4})|^[-+]?(0|\d{4,})\.")
-        has_dot = pc.match_substring(column.cells, ".")
-        if decimal or dots_are_decimal or pc.any(rules_out_grouping).as_py() or not pc.any(has_dot).as_py():
-            return {".": plain}
+    plain = None if decimal == "," else _plain(column)
+    if plain is not None and (decimal or dots_are_decimal or not _dots_may_group(column.cells)):
+        return {".": plain}
     if decimal is None and dots_are_decimal and not pc.any(pc.match_substring(column.cells, ",")).as_py():
         decimal = "."
     readings = {mark: _with_mark(column, mark) for mark in decimal or ".,"}

@@ -1,5 +1,6 @@
 """Rows by what they hold: the table that a case names, and the groups within it."""
 
+import unicodedata
 from collections.abc import Collection
 
 import numpy as np
@@ -16,6 +17,10 @@ from kofn.model.fields import unknown
 _LISTED = 30  # values in a message
 
 
+def _as_label(text: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split()).rstrip(".")
+
+
 def open_table(keys: TableKeys, wanted: Collection[str], at: str) -> Table:
     """The table under the key `at` of a case, less the rows that `where` leaves out."""
     table = read_table(
@@ -26,7 +31,7 @@ def open_table(keys: TableKeys, wanted: Collection[str], at: str) -> Table:
         present = pc.unique(cells).to_pylist()
         chosen = []
         for value in values:
-            matches = [value] if value in present else [cell for cell in present if cell.casefold() == value.casefold()]
+            matches = [cell for cell in present if _as_label(cell) == _as_label(value)]
             if not matches:
                 raise table.refuse(f"{at}.where: {unknown(name, value, [cell[:40] for cell in present[:_LISTED]])}")
             chosen += matches

@@ -51,8 +51,8 @@ _NAME = rf"(?P<name>{'|'.join(sorted(MONTHS, key=len, reverse=True))})\.?"
 _DAY = r"(?P<day>99?)(?:st|nd|rd|th|er)?"
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +)?"
 _DATES = (
-    r"(?P<year>9999)[-/. 年] ?(?P<month>99?)[-/. 月] ?(?P<day>99?)[.日]?",
-    rf"(?P<first>99?)(?P<mark>[-/. ]) ?(?P<second>99?)(?P=mark) ?{_YEAR}\.?",  # day and month, in either order
+    r"(?P<year>9999)[-/. 年] *(?P<month>99?)[-/. 月] *(?P<day>99?)[.日]?",
+    rf"(?P<first>99?)(?P<mark>[-/. ]) *(?P<second>99?)(?P=mark) *{_YEAR}\.?",  # day and month, in either order
     rf"{_DAY}(?:[-/. ]*| de | of ){_NAME}(?:[-/, ]*| de ){_YEAR}",
     rf"{_NAME}[-/ ]*{_DAY}[-/, ]+{_YEAR}",
     rf"(?P<year>9999)[-/. ]*{_NAME}[-/ ]*{_DAY}",
@@ -65,33 +65,33 @@ _WHOLE_MONTHS = (
     rf"(?P<year>9999)[-/ ]*{_NAME}",
 )
 _SECONDS = r"(?P<seconds>99)(?:[.,:](?P<tenths>9)9*)?"
-_HALF = r"(?: ?(?P<half>[ap])\.? ?m\.?)?"
-_REPEAT = r"(?: ?(?:dst|[*abx]))?"  # marks of the hour that a clock change repeats
+_HALF = r"(?: *(?P<half>[ap])\.? *m\.?)?"
+_REPEAT = r"(?: *(?:dst|[*abx]))?"  # marks of the hour that a clock change repeats
 _ZONE = (
-    rf"(?: ?\(?(?P<zone>{'|'.join(ZONE_HOURS)}|[ecmp]p?t)?"
-    r"(?: ?(?P<sign>[-+])(?P<zone_hours>99?)(?::?(?P<zone_minutes>99))?)?\)?(?:\[[a-z_/]+\])?)"
+    rf"(?: *\(?(?P<zone>{'|'.join(ZONE_HOURS)}|[ecmp]p?t)?"
+    r"(?: *(?P<sign>[-+])(?P<zone_hours>99?)(?::?(?P<zone_minutes>99))?)?\)?(?:\[[a-z_/]+\])?)"
 )
-_UNTIL = r"(?: ?(?:[-/\u2013\u2014]|to|bis) ?[a-z, ]*9.*)?"  # an interval is known by its start
-_CLOCK = rf"(?P<hour>99?)(?:[:h](?P<minute>99)(?::{_SECONDS})?)?(?: ?(?:h|uhr))?{_HALF}{_REPEAT}{_ZONE}"
-_CLOCK_AFTER_A_DATE = _CLOCK.replace("[:h]", "[:h.]?").replace("(?::(?P<seconds>", "(?:[:.]?(?P<seconds>")
+_UNTIL = r"(?: *(?:[-/\u2013\u2014]|to|bis) *[a-z, ]*9.*)?"  # an interval is known by its start
+_CLOCK = rf"(?P<hour>99?)(?:[:h.]?(?P<minute>99)(?:[:.]?{_SECONDS})?)?(?: *(?:h|uhr))?{_HALF}{_REPEAT}{_ZONE}"
 _PATTERNS = [
     re.compile(pattern)
     for pattern in (
-        *(rf"{_WEEKDAY}{date}(?:(?:[ t_:]|, | - | at )(?:he ?)?{_CLOCK_AFTER_A_DATE})?z?{_UNTIL}" for date in _DATES),
+        *(rf"{_WEEKDAY}{date}(?:(?: +|[t_:]|, +| - | at )(?:he *)?{_CLOCK})?z?{_UNTIL}" for date in _DATES),
         rf"{_DATES[-1]}(?P<hour>99)(?:(?P<minute>99)(?P<seconds>99)?)?",
         *_WHOLE_MONTHS,
-        rf"(?=99?(?::99|h99| ?[ap]\.? ?m)){_CLOCK}{_UNTIL}",
+        rf"(?=99?(?::99|h99| *[ap]\.? *m)){_CLOCK}{_UNTIL}",  # alone, it must not be a plain number
     )
 ]
 _LONGEST = 100  # characters
 
 
 def match_spelling(shape: str) -> re.Match[str] | None:
-    """The places of the fields in `shape`, which is in lower case with single spaces."""
-    if len(shape) > _LONGEST:
+    """The places of the fields in `shape`."""
+    shape = shape.lower().replace("\xa0", " ").replace("\u202f", " ")
+    if len(shape) > _LONGEST or " " * 5 in shape:
         return None
     return next(filter(None, (pattern.fullmatch(shape) for pattern in _PATTERNS)), None)
 
 
 def is_time(cell: str) -> bool:
-    return match_spelling(re.sub(r"[0-9]", "9", " ".join(cell.lower().split()))) is not None
+    return match_spelling(re.sub(r"[0-9]", "9", cell)) is not None

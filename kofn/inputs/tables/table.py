@@ -96,7 +96,10 @@ class Table:
         """Like `find`, for a column that must be there."""
         position = self.find(name)
         if position is None:
-            raise self.refuse(unknown("column", name, [printable(title, 60) for title in self.header[:60] if title]))
+            complaint = unknown("column", name, [printable(title, 100) for title in self.header[:60] if title])
+            if self.header[:2] in (["A"], ["A", "B"]):
+                complaint += f". No header was found; if there is one, give its line as {self.keys}header"
+            raise self.refuse(complaint)
         return position
 
     def unit(self, column: int) -> str:

@@ -32,7 +32,7 @@ def role(title: str) -> str | None:
     if simplified(name) in _ROLES:
         found = _ROLES[simplified(name)]
         return _ROLES.get(unit.lower(), found) if found == "time" else found  # Time (h)
-    if "per" in parts or {"time", "zone"} <= set(parts):
+    if {"per", "ahead"} & set(parts) or {"time", "zone"} <= set(parts):
         return None
     found_in = {_ROLES[word] for word in parts if word in _ROLES and word not in _ALONE}
     found_in |= {meaning for word in parts for ending, meaning in _ENDINGS.items() if word.endswith(ending)}
