@@ -1,4 +1,4 @@
-"""Ray against serial, a sweep's overhead, and a long stream: python -m experiments.parallel"""
+"""A sweep's overhead, and a long stream: python -m experiments.parallel"""
 
 import json
 import tempfile
@@ -7,34 +7,19 @@ from pathlib import Path
 import pyarrow.parquet as pq
 
 from experiments.cases import k_out_of_n
-from experiments.measuring import command, markdown
+from experiments.measuring import command, markdown, timed, use_two_cores
 
 SWEEP = "evaluate -m replications=100 strategy.teams=1,2,3,4,5 strategy.inspect_every=range(30,330,30)"
 
 
-def speed_up(line: str, tiny: str) -> tuple[str, str]:
-    """Start-up is what the `tiny` job takes on the same executor, which is enough to start every worker and actor."""
-
-    def seconds(arguments: str, executor: str) -> float:
-        with command(*arguments.split(), f"executor={executor}", "report=false") as done:
-            return done.seconds
-
-    turns = [[seconds(line, executor) - seconds(tiny, executor) for executor in ("serial", "ray")] for _ in range(2)]
-    serial, ray = map(min, zip(*turns, strict=True))
-    return f"`{line}`: serial {serial:.0f} s, Ray {ray:.0f} s", f"{serial / ray:.2f} times as fast"
-
-
-def sweep(more: str) -> tuple[str, str]:
-    """Start-up is what a sweep of a few jobs takes, which is enough to wake both workers."""
-    seconds, kernel = [], []
-    for line in [f"{SWEEP} {more}", "evaluate -m replications=500 seed=0,1"] * 3:
-        with command(*line.split(), "executor=ray", "report=false") as done:
-            executor = done.run.info["executor"]
-        seconds.append(done.seconds)
-        kernel.append(executor["kernel_seconds"] / executor["cores"])
-    whole, inside = (min(times[::2]) - min(times[1::2]) for times in (seconds, kernel))
-    what = f"1,000 evaluations of 100, `{more}`: {whole:.1f} s, of which {inside:.1f} s in the kernel on each core"
-    return what, f"{whole / inside:.2f} times its kernel time"
+def sweep(more: str, executor: str) -> tuple[str, str]:
+    """Start-up is what a sweep of two jobs takes, which is enough to wake both workers."""
+    lines = f"{SWEEP} {more}", "evaluate -m replications=1000 seed=0,1"
+    long, short = (timed(f"{line} executor={executor} report=false") for line in lines)
+    whole = long.seconds - short.seconds
+    inside = (long.run.info["executor"]["kernel_seconds"] - short.run.info["executor"]["kernel_seconds"]) / 2
+    what = f"1,000 evaluations of 100, `{more} executor={executor}`: {whole:.1f} s, {inside:.1f} s in the kernel"
+    return what, f"{whole / inside:.2f} times its kernel time on each core"
 
 
 def stream() -> tuple[str, str]:
@@ -52,9 +37,6 @@ def stream() -> tuple[str, str]:
 
 
 if __name__ == "__main__":
-    rows = [
-        speed_up("optimize search.budget=1500000", "optimize search.budget=500"),
-        speed_up("evaluate replications=1500000", "evaluate replications=1000"),
-    ]
-    rows += [sweep("seed=range(20)"), sweep("case.dispatch.cost=range(20)"), stream()]
+    use_two_cores()
+    rows = [sweep("seed=range(20)", "auto"), sweep("case.dispatch.cost=range(20)", "auto"), stream()]
     print(markdown(("job", "result"), rows))

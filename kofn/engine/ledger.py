@@ -11,7 +11,7 @@ from kofn.search.scores import Score
 from kofn.search.scoring import Scoring
 from kofn.search.space import Vector
 
-_SECONDS_A_CLAIM = 2.0  # for each core: this much is in flight at most, unless one vector takes longer
+_SECONDS_A_CLAIM = 4.0  # for each core: this much is in flight at most, unless one vector takes longer
 
 
 class Ledger:

@@ -110,9 +110,12 @@ class Sweep:
 
     async def _run_bundle(self, executor: "RayExecutor", numbers: list[int]) -> None:
         jobs = [self._experiment.jobs[number] for number in numbers]
-        tabled = [(job, simulator_for(job.case).tables) for job in jobs]
+        simulators = [simulator_for(job.case) for job in jobs]
+        distinct = list(dict.fromkeys(simulators))
+        numbered = list(zip(map(distinct.index, simulators), jobs, strict=True))
+        tables = map(executor.stored_tables, distinct)
         try:
-            results = await executor.run_task(whole.run_whole, tabled, self._folder is not None)
+            results = await executor.run_task(whole.run_whole, numbered, self._folder is not None, *tables)
         except RunError as error:
             results = [str(error)] * len(numbers)
         for number, result in zip(numbers, results, strict=True):

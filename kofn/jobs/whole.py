@@ -17,7 +17,7 @@ from kofn.simulation.simulator import simulator_for
 
 _MOST_REPLICATIONS = 100_000  # their rows travel in one piece
 _LONGEST_SECONDS = 120.0  # a whole job has no checkpoint, so a crash loses it
-# Below these, spreading gains nothing: a task is that long, and a search's actors take that long to start.
+# Below these, spreading gains nothing: it is about a task's length, and a search's actors take that long to start.
 _SMALL_SECONDS, _SMALL_SEARCH_SECONDS = 0.4, 4.0
 _FEWEST_TURNS = 3  # of jobs on each core, or too many cores would stand idle in the last
 
@@ -76,14 +76,14 @@ def _run_one(executor: SerialExecutor, job: Job, tables: Any, has_folder: bool) 
     return Finished(outcome.summary, time.monotonic() - started, files.content, None if has_folder else outcome)
 
 
-def run_whole(expected: str, jobs: list[tuple[Job, Any]], has_folder: bool) -> remote.Done:
-    """A Ray task, for each (job, its case's tables). A job that fails gives its error, as text."""
+def run_whole(expected: str, jobs: list[tuple[int, Job]], has_folder: bool, *tables: Any) -> remote.Done:
+    """A Ray task, for each (number of its tables, job). A job that fails gives its error, as text."""
     remote.check_fingerprint(expected)
     executor = SerialExecutor()
     results: list[Finished | str] = []
-    for job, tables in jobs:
+    for number, job in jobs:
         try:
-            results.append(_run_one(executor, job, tables, has_folder))
+            results.append(_run_one(executor, job, tables[number], has_folder))
         except Exception as error:
             results.append(failure(error))
     return remote.Done(results, executor.kernel_seconds, executor.replications, remote.this_node())

@@ -28,7 +28,7 @@ def reread_credentials() -> None:
     raylet.AuthenticationTokenLoader.instance().reset_cache()
 
 
-def _private_environment(token: str) -> dict[str, str | None]:
+def _private_environment(token: str, cpus: int) -> dict[str, str | None]:
     nowhere = f"http://127.0.0.1:{_CLOSED_PORT}"
     proxies = {"http_proxy": nowhere, "https_proxy": nowhere, "no_proxy": "127.0.0.1,localhost"}
     return {
@@ -40,6 +40,8 @@ def _private_environment(token: str) -> dict[str, str | None]:
         "RAY_AUTH_TOKEN_PATH": None,
         "RAY_ADDRESS": None,
         "RAY_worker_niceness": "0",  # by default the workers give way to any other busy process
+        # A search's actors start together. Ray also prints a warning at four times this many processes.
+        "RAY_worker_maximum_startup_concurrency": str(max(8, cpus)),
         # Nobody reads a private Ray's metrics, and gathering them takes processor time from the replications.
         "RAY_enable_metrics_collection": "0",
         "RAY_task_events_report_interval_ms": "0",
@@ -108,7 +110,7 @@ def embedded_ray(cpus: int) -> Iterator[None]:
         from ray._private import ray_constants, worker
 
         stack.callback(reread_credentials)
-        stack.enter_context(environment(_private_environment(secrets.token_hex(32))))
+        stack.enter_context(environment(_private_environment(secrets.token_hex(32), cpus)))
         # These two were read from the environment when Ray was imported.
         stack.enter_context(replaced(ray_constants, "ENABLE_RAY_CLUSTER", False))
         stack.enter_context(replaced(ray_constants, "RAY_ENABLE_UV_RUN_RUNTIME_ENV", False))

@@ -53,7 +53,7 @@ def _as_task(function: Callable[..., Any]) -> Any:
 
 class RayExecutor(Dispatcher):
     name = "ray"
-    costs = TaskCosts(submitting=0.002, shortest=0.02, longest=0.4)
+    costs = TaskCosts(submitting=0.002, shortest=0.02, longest=1.0)
 
     def __init__(self, cores: int) -> None:
         super().__init__()

@@ -1,0 +1,19 @@
+"""In Ray's workers, makes each replication take a fixed time: the kernel runs, and the rest is slept."""
+
+import os
+import sys
+import time
+from typing import Any
+
+if any(word.endswith("default_worker.py") for word in sys.orig_argv):
+    from kofn.runtime import executor
+
+    run_batch, seconds_each = executor.run_batch, float(os.environ["KOFN_STRETCHED_SECONDS"])
+
+    def stretched(tables: Any, batch: Any) -> Any:
+        end = time.monotonic() + seconds_each * len(batch.plans) * batch.replications
+        results = run_batch(tables, batch)
+        time.sleep(max(0.0, end - time.monotonic()))
+        return results
+
+    executor.run_batch = stretched
