@@ -50,8 +50,8 @@ class _Recorded:
             started = time.thread_time()
             try:
                 message = walk.send(answer)
-            except StopIteration:
-                return
+            except StopIteration as end:
+                return end.value
             python = time.thread_time() - started
             answer = yield message
             if isinstance(message, Step):
@@ -68,10 +68,12 @@ def recording() -> Iterator[Record]:
     """Of a search on threads, where this thread runs all the Python and none of the kernel."""
     record, run_paths, score = Record(), PathEngine.run_paths, PathEngine.score
 
-    async def recorded_paths(engine: PathEngine, paths: list[Path]) -> None:
+    async def recorded_paths(engine: PathEngine, paths: list[Path]) -> list[Any]:
         recorded = [_Recorded(path) for path in paths]
-        await run_paths(engine, recorded)
+        results = await run_paths(engine, recorded)
         record.stages.append([path.rounds for path in recorded])
+        record.replications = engine.simulated
+        return results
 
     async def recorded_score(engine: PathEngine, *question: Any) -> Any:
         before, scores = engine.simulated, await score(engine, *question)

@@ -85,7 +85,7 @@ class PathEngine:
         """Roughly how many replications the present stage has simulated, which `simulated` does not count yet."""
         return sum(map(replications_in, self._stage_parts))
 
-    async def run_paths(self, paths: list[Path]) -> None:
+    async def run_paths(self, paths: list[Path]) -> list[Any]:
         trails: list[Trail]
         if self._crew:
             trails = await self._crew.run(paths, self._known, self._restored, visits_of(self.steps))
@@ -96,6 +96,7 @@ class PathEngine:
             self.steps += trail.steps
             self._pool(trail.blocks)
         self._close_stage()
+        return [trail.result for trail in trails]
 
     async def score(self, vectors: list[Vector], edges: tuple[int, ...]) -> list[Score]:
         scores, new = await self._ledger.score(vectors, list(pairwise(edges)))

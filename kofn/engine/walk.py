@@ -14,24 +14,26 @@ class Trail(NamedTuple):
 
     steps: list[Step]
     blocks: Blocks  # that it asked for, and that were unknown when it set out
+    result: Any  # that its walk returned
 
 
 async def follow(number: int, path: Path, ledger: Ledger, table: Table) -> Trail:
-    walk, trail = path.walk(), Trail([], {})
+    walk, steps = path.walk(), []
+    blocks: Blocks = {}
     answer: Any = None
     while True:
         try:
             message = walk.send(answer)
-        except StopIteration:
+        except StopIteration as end:
             await table.finish(number)
-            return trail
+            return Trail(steps, blocks, end.value)
         if isinstance(message, Step):
-            trail.steps.append(message)
+            steps.append(message)
             await table.record(number, message)
             answer = None
         elif isinstance(message, Ask):
             scores, new = await ledger.score(message.vectors, list(pairwise(message.edges)))
-            answer = scores, add_blocks(trail.blocks, new)
+            answer = scores, add_blocks(blocks, new)
         else:
             answer = await table.visits(number, message.through)
 

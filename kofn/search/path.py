@@ -38,7 +38,7 @@ class Step(NamedTuple):
     regenerated: bool
 
 
-Walk = Generator[Ask | ReadVisits | Step, Any, None]
+Walk = Generator[Ask | ReadVisits | Step, Any, Any]
 
 
 class Path(Protocol):
@@ -50,7 +50,8 @@ class Engine(Protocol):
 
     steps: list[Step]  # of the finished stages, path by path
 
-    async def run_paths(self, paths: list[Any]) -> None: ...
+    async def run_paths(self, paths: list[Any]) -> list[Any]:
+        """What each path's walk returns. Under Ray the paths are copies, so that and their steps are all they leave."""
 
     async def score(self, vectors: list[Vector], edges: tuple[int, ...]) -> list[Score]: ...
 

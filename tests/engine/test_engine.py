@@ -38,12 +38,13 @@ class Counting:
 
 class Scripted(NamedTuple):
     script: list
-    answers: list
 
     def walk(self):
+        answers = []
         for message in self.script:
             if (answer := (yield message)) is not None:
-                self.answers.append(answer)
+                answers.append(answer)
+        return answers
 
 
 def step(iteration, region):
@@ -54,11 +55,9 @@ def run(*stages, journal=None):
     """The engine, what it simulated, and for each stage each path's answers."""
     world = Counting()
     engine = PathEngine(world, world, world, typical=(0,), journal=journal, on_step=lambda _: None)
-    paths = [[Scripted(script, []) for script in stage] for stage in stages]
-    for stage in paths:
-        asyncio.run(engine.run_paths(stage))
+    answers = [asyncio.run(engine.run_paths([Scripted(script) for script in stage])) for stage in stages]
     engine.save()
-    return engine, world.simulated, [[path.answers for path in stage] for stage in paths]
+    return engine, world.simulated, answers
 
 
 STAGES = (
