@@ -1,12 +1,15 @@
 """A piece of work for the kernel. This is all that a Ray worker needs to import."""
 
+import threading
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
 
-from kofn.simulation.kernel.memory import working_memory
-from kofn.simulation.kernel.world import BATCH, World
-from kofn.simulation.layout import EVENT, ITEM, Tables
+from kofn.simulation.kernel.world import BATCH
+from kofn.simulation.layout import CACHE_LINE, EVENT, ITEM, Tables
+
+_in_order = itemgetter(*BATCH.names or ())
 
 
 class Batch(NamedTuple):
@@ -36,10 +39,24 @@ def load_kernel(extended: bool = False) -> None:
 
 def is_extended(tables: Tables, plans: np.ndarray) -> bool:
     """Whether they need the extended build of the kernel."""
-    settings = tables.settings[0]
-    if settings["extended"]:
+    if tables.settings["extended"][0]:
         return True
-    return bool(plans[:, settings["plan"]["wait_for"]].max() > 1 or plans[:, settings["plan"]["call_below"]].any())
+    starts = tables.settings["plan"][0]
+    return max(plans[:, starts["wait_for"]].tolist()) > 1 or any(plans[:, starts["call_below"]].tolist())
+
+
+class _Buffer(threading.local):
+    """The kernel's working memory, which each thread keeps from one batch to the next."""
+
+    def __init__(self) -> None:
+        self.grow_to(2**16)
+
+    def grow_to(self, size: int) -> None:
+        memory = np.empty(size + CACHE_LINE, np.uint8)
+        self.bytes = memory[-memory.ctypes.data % CACHE_LINE :]
+
+
+_buffer = _Buffer()
 
 
 def run_in_detail(tables: Tables, batch: Batch, details: Details) -> tuple[np.ndarray, int]:
@@ -47,32 +64,27 @@ def run_in_detail(tables: Tables, batch: Batch, details: Details) -> tuple[np.nd
     from kofn.simulation.kernel.entry import compiled
 
     plans = np.ascontiguousarray(batch.plans, np.int64)
-    pauses = np.append(details.pauses, tables.settings["horizon"])
-    results = np.empty((len(plans), batch.replications, len(pauses), batch.measures))
-    sizes = {
+    results = np.empty((len(plans), batch.replications, len(details.pauses) + 1, batch.measures))
+    asked = {
         "plans": len(plans),
         "plan_width": plans.shape[1],
         "seed": batch.seed,
         "first": batch.first,
         "replications": batch.replications,
         "measures": batch.measures,
-        "pauses": len(pauses),
+        "pauses": len(details.pauses),
         "log_room": len(details.log),
         "itemises": details.items.size > 0,
         "demands": len(details.demands),
+        "buffer_bytes": len(_buffer.bytes),
     }
-    world = World(
-        *tables,
-        batch=np.array([tuple(sizes[name] for name in BATCH.names or ())], BATCH),
-        plans=plans.ravel(),
-        pauses=pauses,
-        **working_memory(tables, plans),
-        results=results.ravel(),
-        items=details.items.ravel(),
-        log=details.log,
-        demands=details.demands,
-    )
-    return results, compiled(is_extended(tables, plans))(world)
+    question = np.array([_in_order(asked)], BATCH), plans.ravel(), details.pauses, _buffer.bytes
+    answers = results.ravel(), details.items.ravel(), details.log, details.demands
+    logged = compiled(is_extended(tables, plans))((*tables, *question, *answers))
+    if logged < 0:
+        _buffer.grow_to(-logged)
+        return run_in_detail(tables, batch, details)
+    return results, logged
 
 
 def run_batch(tables: Tables, batch: Batch) -> np.ndarray:

@@ -13,6 +13,8 @@ FAR = 2**45  # any duration is cut to this many ticks, which is past every horiz
 AGES_FAR = 2**60  # and any age or interval between services to this many, since those may dwarf the horizon
 MAX_QUANTA = 2**54
 BLOCK = 128  # steps of a load profile that are skipped or summed at once; their sum fits an int64
+MOST_KINDS = 15  # of crew
+CACHE_LINE = 64  # bytes
 NOBODY = -1
 
 # A quantile table has 2^CELL_BITS knots for each halving of the tail probability, on either side of the median.
@@ -43,14 +45,14 @@ COMPONENT = record(
     replacement_cost="f8",
     replacement=DRAW,
     repair=DRAW,
-    replaced_by="i4",  # kinds of crew
-    repaired_by="i4",
-    type="i4",
-    spare="i4",  # its place among the case's spares, or NOBODY
+    replaced_by="i1",  # kinds of crew
+    repaired_by="i1",
+    hidden="?",
+    type="i2",
+    spare="i2",  # its place among the case's spares, or NOBODY
     lead_time=DRAW,
     holding_cost="f8",  # for a tick
     renewed_by="i8",  # a bit for each service
-    hidden="?",
 )
 TYPE = record(
     first_component="i4",
@@ -112,6 +114,7 @@ SETTINGS = record(
     demand_chances_at="i4",
     peak="i8",
     unserved_cost="f8",
+    is_discounted="?",
     discount="f8",  # the continuous rate for a tick
     inspection_cost="f8",
     detection="f8",

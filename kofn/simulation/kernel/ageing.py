@@ -42,13 +42,18 @@ def wants(world: World, part: Record, state: int) -> int:
 
 
 @compiled
+def set_due(part: Record, age: int) -> None:
+    part.due = age << _PART_BITS | part.position
+
+
+@compiled
 def enter_state(world: World, part: Record, state: int, age: int) -> None:
     """Put a component in a working state, with a fresh sojourn."""
     stage = world.stages[part.first_stage + state - 1]
     part.state, part.output = state, stage.output
     if rarely(part.drawn_from != stage.sojourn.values_at):
         part.drawn = standard(world.numbers, stage.sojourn, part.sojourns)
-    part.due = age + max(1, scaled(stage.sojourn, part.drawn))
+    set_due(part, age + max(1, scaled(stage.sojourn, part.drawn)))
     part.sojourns += STRIDE
     # The next event hangs on this sojourn, so the one after it is drawn now, while the processor has time to spare.
     part.drawn, part.drawn_from = standard(world.numbers, stage.following, part.sojourns), stage.following.values_at
@@ -57,12 +62,12 @@ def enter_state(world: World, part: Record, state: int, age: int) -> None:
 @compiled
 def next_due(world: World, unit: Record) -> int:
     """The subsystem's age at its next end of state. Points `next_part` at that component."""
-    first = index = unit.first_part
-    soonest = world.parts[first].due << _PART_BITS
+    index = unit.first_part
+    soonest = world.parts[index].due
     while not world.parts[index].is_last:
         index += 1
-        soonest = min(soonest, world.parts[index].due << _PART_BITS | (index - first))
-    unit.next_part = first + (soonest & ((1 << _PART_BITS) - 1))
+        soonest = min(soonest, world.parts[index].due)
+    unit.next_part = unit.first_part + (soonest & ((1 << _PART_BITS) - 1))
     return soonest >> _PART_BITS
 
 

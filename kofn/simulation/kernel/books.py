@@ -2,7 +2,7 @@
 
 import math
 
-from kofn.simulation.kernel.compiler import compiled, is_extended, rarely
+from kofn.simulation.kernel.compiler import compiled, is_extended, rarely, separate
 from kofn.simulation.kernel.world import World
 from kofn.simulation.layout import NOBODY
 
@@ -13,16 +13,25 @@ def kinds(world: World) -> int:
     return world.case.kinds if is_extended(world) else 1
 
 
+@separate
+def _update_the_discount_factor(world: World) -> None:
+    """Inlined, the exponential would be worked out ahead for every event, in case it were needed."""
+    state = world.state
+    state.discounted_at, state.discount_factor = state.now, math.exp(-world.case.discount * state.now)
+
+
 @compiled
 def pay(world: World, account: int, amount: float) -> float:
     """Book `amount` at its present value, and return that."""
-    if rarely(world.case.discount > 0):
-        amount *= math.exp(-world.case.discount * world.state.now)
+    if rarely(world.case.is_discounted):
+        if world.state.discounted_at != world.state.now:
+            _update_the_discount_factor(world)
+        amount *= world.state.discount_factor
     world.tally[account] += amount
     return amount
 
 
-@compiled
+@separate
 def present_ticks(rate: float, start: int, ticks: int) -> float:
     """The length of a span, with each tick discounted."""
     if rate > 0:
@@ -36,7 +45,7 @@ def ticks_ahead(world: World) -> float:
     return present_ticks(world.case.discount, world.state.now, world.case.horizon - world.state.now)
 
 
-@compiled
+@separate
 def _write(
     world: World, event: int, unit: int, component: int, state: int, kind: int, service: int, cost: float
 ) -> None:

@@ -12,7 +12,15 @@ from kofn.simulation.kernel.world import World
 SLOT_BITS = 15
 EARLY, LATE = 0, 1 << SLOT_BITS  # ranks: wear, shocks and services falling due come before all else
 TIME_SHIFT = SLOT_BITS + 1
+_FEWEST_LEVELS = 4
 EMPTY = np.iinfo(np.int64).max
+
+
+@compiled
+def _climb(trees: np.ndarray, start: int, node: int, entry: int) -> tuple[int, int]:
+    entry = min(entry, trees[start + (node ^ 1)])
+    trees[start + (node >> 1)] = entry
+    return node >> 1, entry
 
 
 @compiled
@@ -20,17 +28,15 @@ def place(trees: np.ndarray, start: int, leaf: int, entry: int) -> None:
     """Change a leaf of the tree at `start`, whose node 1 then holds the least entry."""
     node = np.int64(leaf)
     trees[start + node] = entry
-    while True:
-        entry = min(entry, trees[start + (node ^ 1)])
-        node >>= 1
-        trees[start + node] = entry
-        if node == 1:
-            return
+    for _ in range(_FEWEST_LEVELS):  # a loop that the compiler unrolls
+        node, entry = _climb(trees, start, node, entry)
+    while node > 1:
+        node, entry = _climb(trees, start, node, entry)
 
 
 @compiled
 def leaves_for(slots: int) -> int:
-    leaves = 2
+    leaves = 1 << _FEWEST_LEVELS
     while leaves < slots:
         leaves *= 2
     return leaves

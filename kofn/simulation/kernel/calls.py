@@ -1,10 +1,8 @@
 """What each subsystem wants of each kind of crew, and which one a team opens next."""
 
-from numba.cpython.unsafe.numbers import trailing_zeros
-
 from kofn.simulation.kernel import calendar, downtime, queues
 from kofn.simulation.kernel.books import kinds, log
-from kofn.simulation.kernel.compiler import compiled, extension, is_extended, rarely
+from kofn.simulation.kernel.compiler import bulky, compiled, extension, is_extended, lowest_bit, rarely
 from kofn.simulation.kernel.world import (
     FAILED_CALL,
     HELD,
@@ -68,13 +66,13 @@ def _set_call(world: World, kind: int, index: int, call: int, since: int) -> Non
 
 @compiled
 def _set_opportunity(world: World, kind: int, index: int, is_one: bool) -> None:
-    word, bit = kind * words(world) + (index >> 6), 1 << (index & 63)
-    if (world.opportunities[word] & bit != 0) != is_one:
-        world.opportunities[word] ^= bit
-        world.crews[kind].opportunities += 1 if is_one else -1
+    word, bit = kind * words(world) + (index >> 6), index & 63
+    change = int(is_one) - (world.opportunities[word] >> bit & 1)
+    world.opportunities[word] += change << bit
+    world.crews[kind].opportunities += change
 
 
-@compiled
+@bulky
 def review(world: World, index: int) -> None:
     """Bring a subsystem's calls and opportunities into line with what is known of it."""
     unit = world.units[index]
@@ -95,7 +93,7 @@ def review(world: World, index: int) -> None:
                 since = _service_due_since(world, kind, index)
                 call = NO_CALL if since == NOBODY else SERVICE_CALL
         _set_call(world, kind, index, call, since)
-        if is_opportunity or world.crews[kind].opportunities:
+        if world.state.has_opportunities:
             _set_opportunity(world, kind, index, is_opportunity)
     downtime.review(world, unit)
 
@@ -137,4 +135,4 @@ def next_subsystem(world: World, kind: int) -> int:
     first, word = kind * words(world), 0
     while not world.opportunities[first + word]:
         word += 1
-    return word * 64 + trailing_zeros(world.opportunities[first + word])  # type: ignore[call-arg]
+    return word * 64 + lowest_bit(world.opportunities[first + word])

@@ -14,13 +14,19 @@ from numba.core.registry import cpu_target
 from numba.extending import intrinsic, lower_builtin, type_callable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+_INLINED, _SEPARATE = "alwaysinline", "noinline"
 
 
 class _Piece(JITCodeLibrary):
-    """Code that is optimised once, as part of the whole. numba would do it again in every caller, five times slower."""
+    """A function that is inlined and made machine code once, with the whole. numba would do both in every caller."""
 
-    def _optimize_functions(self, ll_module: Any) -> None:
-        ll_module.data_layout = self._codegen._data_layout
+    attribute = _INLINED
+
+    def add_ir_module(self, module: Any) -> None:
+        for function in module.functions:
+            if not function.is_declaration:
+                function.attributes.add(self.attribute)
+        super().add_ir_module(module)
 
     def _optimize_final_module(self) -> None:
         pass
@@ -29,49 +35,55 @@ class _Piece(JITCodeLibrary):
         self._finalized = True
 
 
-def _build_of(arguments: tuple) -> bool | None:
-    """Whether these are the extended build's arguments; None where the world is not the first of them."""
-    return getattr(arguments[0], "is_extended", None)
-
-
 def _widened(given: tuple) -> tuple:
     """So that constants and narrow integers do not each get a copy of the function."""
     plain = map(types.unliteral, given)
-    return tuple(types.int64 if isinstance(kind, types.Integer) and kind.signed else kind for kind in plain)
+    return tuple(types.int64 if kind in types.signed_domain else kind for kind in plain)
 
 
 @cache
-def _compile(function: Callable[..., Any], arguments: tuple) -> Any:
+def _compile(function: Callable[..., Any], arguments: tuple, attribute: str) -> Any:
     flags: Any = compiler.Flags()
     flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = flags.no_rewrites = True
     flags.error_model = "numpy"
-    # As one function, the basic build keeps its state in registers. The extended one would take minutes to compile.
-    flags.forceinline = not _build_of(arguments)
     context = cpu_target.target_context
     library = _Piece(context.codegen(), function.__name__)
+    library.attribute = attribute
     result = compiler.compile_extra(cpu_target.typing_context, context, function, arguments, None, flags, {}, library)
     library.finalize()
     return result
 
 
-def _declare(function: Function, *, is_extension: bool) -> Function:
-    def is_left_out(arguments: tuple) -> bool:
-        return is_extension and not _build_of(arguments)
+def _call(context: Any, builder: Any, result: Any, values: list[Any]) -> Any:
+    """As numba calls, but nothing in the kernel raises, so no room for an error is cleared or checked."""
+    callee = context.declare_function(builder.module, result.fndesc)
+    with builder.goto_entry_block():
+        answer, error = (builder.alloca(argument.type.pointee) for argument in callee.args[:2])
+    arguments = context.get_arg_packer(result.signature.args).as_arguments(builder, values)
+    builder.call(callee, [answer, error, *arguments])
+    return context.get_returned_value(builder, result.signature.return_type, builder.load(answer))
+
+
+def _declare(function: Function, in_basic: str | None, in_extended: str) -> Function:
+    """With LLVM's attribute for it in each build, or None to leave it out."""
+
+    def piece(given: tuple) -> Any:
+        arguments = _widened(given)
+        attribute = in_extended if getattr(arguments[0], "is_extended", False) else in_basic
+        return _compile(function, arguments, attribute) if attribute else None
 
     @wraps(function)
     def return_type(*given: Any) -> Any:
-        arguments = _widened(given)
-        return types.boolean if is_left_out(arguments) else _compile(function, arguments).signature.return_type
+        result = piece(given)
+        return result.signature.return_type if result else types.boolean
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        arguments = _widened(signature.args)
-        if is_left_out(arguments):
+        result = piece(signature.args)
+        if result is None:
             return context.get_constant(types.boolean, False)
-        result = _compile(function, arguments)
-        values = [context.cast(builder, *each) for each in zip(values, signature.args, arguments, strict=True)]
         context.add_linking_libs([result.library])
-        # Nothing in the kernel raises, so there is no status to check.
-        return context.call_internal_no_propagate(builder, result.fndesc, result.signature, values)[1]
+        conversions = zip(values, signature.args, result.signature.args, strict=True)
+        return _call(context, builder, result, [context.cast(builder, *conversion) for conversion in conversions])
 
     type_callable(function)(lambda _context: return_type)
     lower_builtin(function, types.VarArg(types.Any))(generate)
@@ -79,13 +91,27 @@ def _declare(function: Function, *, is_extension: bool) -> Function:
 
 
 def compiled(function: Function) -> Function:
-    """A function of both builds."""
-    return _declare(function, is_extension=False)
+    """Inlined wherever it is called."""
+    return _declare(function, _INLINED, _INLINED)
+
+
+def separate(function: Function) -> Function:
+    """Never inlined, so that rare work takes no registers from the hot loop."""
+    return _declare(function, _SEPARATE, _SEPARATE)
+
+
+def bulky(function: Function) -> Function:
+    """Inlined in the basic build alone. With its extensions it is too long to compile at each call."""
+    return _declare(function, _INLINED, _SEPARATE)
 
 
 def extension(function: Function) -> Function:
-    """A function of the extended build. In the basic one a call does nothing, and gives False."""
-    return _declare(function, is_extension=True)
+    """Of the extended build. In the basic one a call does nothing, and gives False."""
+    return _declare(function, None, _INLINED)
+
+
+def separate_extension(function: Function) -> Function:
+    return _declare(function, None, _SEPARATE)
 
 
 @cast(Any, intrinsic)
@@ -104,3 +130,9 @@ def rarely(_context: Any, _condition: Any) -> tuple:
         return builder.call(expect, [arguments[0], bit(0)])
 
     return types.boolean(types.boolean), generate
+
+
+@cast(Any, intrinsic)
+def lowest_bit(_context: Any, _word: Any) -> tuple:
+    """The position of the lowest that is set."""
+    return types.int64(types.int64), lambda _context, builder, _call, words: builder.cttz(words[0], ir.IntType(1)(0))

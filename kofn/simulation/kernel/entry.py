@@ -10,17 +10,16 @@ import numba
 import numpy as np
 
 from kofn.simulation.kernel.cache import load_or_compile
-from kofn.simulation.kernel.memory import ELEMENTS
 from kofn.simulation.kernel.pointers import basic_world, extended_world
 from kofn.simulation.kernel.replication import replicate
-from kofn.simulation.kernel.world import World
+from kofn.simulation.kernel.world import GIVEN
 
 
-def _replicate_basic(arrays: World) -> int:
+def _replicate_basic(arrays: tuple) -> int:
     return replicate(basic_world(arrays))
 
 
-def _replicate_extended(arrays: World) -> int:
+def _replicate_extended(arrays: tuple) -> int:
     return replicate(extended_world(arrays))
 
 
@@ -37,10 +36,10 @@ def _garbage_left_alone() -> Iterator[None]:
 
 
 @cache
-def compiled(extended: bool) -> Callable[[World], int]:
+def compiled(extended: bool) -> Callable[[tuple], int]:
     # The arrays count as read-only, as those from Ray's object store are. The kernel writes through pointers.
-    arrays = [numba.types.Array(numba.from_dtype(np.dtype(kind)), 1, "C", readonly=True) for kind in ELEMENTS]
-    signature = (numba.types.NamedTuple(arrays, World),)
+    arrays = [numba.types.Array(numba.from_dtype(np.dtype(kind)), 1, "C", readonly=True) for kind in GIVEN.values()]
+    signature = (numba.types.Tuple(arrays),)
     with _garbage_left_alone():
         kernel: Any = load_or_compile(_replicate_extended if extended else _replicate_basic, signature)
     # Past the dispatcher, which takes longer to tell the arrays' types than a small batch takes to run.

@@ -2,7 +2,7 @@
 
 from kofn.simulation.kernel import calls, queues, spares
 from kofn.simulation.kernel.books import log_part
-from kofn.simulation.kernel.compiler import compiled, extension, is_extended
+from kofn.simulation.kernel.compiler import compiled, extension, is_extended, separate_extension
 from kofn.simulation.kernel.world import NO_TROUBLE, UNSEEN, World
 from kofn.simulation.layout import FOUND, NOBODY
 
@@ -28,7 +28,7 @@ def see(world: World, index: int, part_index: int) -> None:
     calls.review(world, index)
 
 
-@extension
+@separate_extension
 def find(world: World, index: int, part_index: int) -> None:
     if world.parts[part_index].trouble == UNSEEN:
         log_part(world, FOUND, part_index, NOBODY, 0.0)

@@ -5,8 +5,8 @@ Ticks are floats here, since an age may be far longer than the horizon.
 
 import numpy as np
 
-from kofn.simulation.kernel.ageing import enter_state
-from kofn.simulation.kernel.compiler import extension
+from kofn.simulation.kernel.ageing import enter_state, set_due
+from kofn.simulation.kernel.compiler import extension, separate_extension
 from kofn.simulation.kernel.streams import STRIDE, branch, mix, quantile_above, standard, uniform
 from kofn.simulation.kernel.world import Record, World
 from kofn.simulation.layout import AGES_FAR, FAR, FRESH, HISTORY, IN_THE_TAIL, RENEWED
@@ -15,7 +15,7 @@ from kofn.simulation.layout import AGES_FAR, FAR, FRESH, HISTORY, IN_THE_TAIL, R
 @extension
 def _enter_midway(world: World, part: Record, state: int, ticks_left: float, age: float) -> None:
     part.state, part.output = state, world.stages[part.first_stage + state - 1].output
-    part.due = int(min(max(ticks_left, 1.0), float(FAR)))
+    set_due(part, int(min(max(ticks_left, 1.0), float(FAR))))
     part.renewed_at = -int(min(age, float(AGES_FAR)))
 
 
@@ -51,7 +51,7 @@ def age_on_day_0(world: World, unit: Record) -> int:
     return world.owned[kind.first_owned + unit.number].age if unit.number < kind.owned else 0
 
 
-@extension
+@separate_extension
 def begin_aged(world: World, unit: Record, part_index: int) -> bool:
     """Start a component from its past, if its subsystem is owned."""
     kind, part = world.types[unit.type], world.parts[part_index]

@@ -3,10 +3,10 @@
 from kofn.simulation.kernel import calendar, calls, failures
 from kofn.simulation.kernel.ageing import is_up, wants
 from kofn.simulation.kernel.books import log, pay
-from kofn.simulation.kernel.compiler import compiled, is_extended, rarely
+from kofn.simulation.kernel.compiler import compiled, is_extended, lowest_bit, separate
 from kofn.simulation.kernel.streams import branch, pick, uniform
 from kofn.simulation.kernel.world import DOWN, UNSEEN, World
-from kofn.simulation.layout import DETECTION, INSPECTED, NOBODY, OBSERVATION
+from kofn.simulation.layout import INSPECTED, NOBODY, OBSERVATION
 from kofn.simulation.measures import INSPECTION_COST
 
 
@@ -16,7 +16,7 @@ def _observe(world: World, index: int) -> int:
     unit, key, place, wanted = world.units[index], world.state.key, world.state.inspections, 0
     for part_index in range(unit.first_part, unit.end_part):
         part = world.parts[part_index]
-        is_detected = uniform(branch(branch(key, part.stream | DETECTION), place)) < world.case.detection
+        is_detected = world.case.exact_inspection or uniform(branch(part.detections, place)) < world.case.detection
         if is_extended(world) and part.state == part.failed_state:
             if is_detected:
                 failures.find(world, index, part_index)
@@ -33,23 +33,52 @@ def _observe(world: World, index: int) -> int:
 
 
 @compiled
-def inspect(world: World, cost: float) -> None:
-    log(world, INSPECTED, NOBODY, NOBODY, cost)
-    for index in range(world.state.units):
-        unit = world.units[index]
-        # In the basic build a failed subsystem can be passed over: the one team that opens it will put all right.
-        is_down = is_extended(world) and unit.status == DOWN
-        if not is_up(world, unit) and not is_down:
-            continue
-        wanted = _observe(world, index) if rarely(is_down or not world.case.exact_inspection) else unit.condition
-        if wanted != unit.recorded:
-            calls.record(world, index, wanted)
-    world.state.inspections += 1
+def mark_for_inspection(world: World, index: int, has_news: bool) -> None:
+    world.unrecorded[index >> 6] |= int(has_news) << (index & 63)
 
 
 @compiled
-def paid_inspection(world: World) -> None:
-    inspect(world, pay(world, INSPECTION_COST, world.case.inspection_cost))
+def _look_at(world: World, index: int, is_exact: bool) -> None:
+    unit = world.units[index]
+    # In the basic build a failed subsystem can be passed over: the one team that opens it will put all right.
+    is_down = is_extended(world) and unit.status == DOWN
+    if is_up(world, unit) or is_down:
+        wanted = unit.condition if is_exact and not is_down else _observe(world, index)
+        if wanted != unit.recorded:
+            calls.record(world, index, wanted)
+
+
+@separate
+def _look_at_all(world: World) -> None:
+    for index in range(world.state.units):
+        _look_at(world, index, False)
+
+
+@separate
+def _look_at_the_marked(world: World) -> None:
+    for word in range(calls.words(world)):
+        marks, world.unrecorded[word] = world.unrecorded[word], 0
+        while marks:
+            _look_at(world, word * 64 + lowest_bit(marks), True)
+            marks &= marks - 1
+
+
+@compiled
+def inspect(world: World, cost: float) -> bool:
+    """Returns False only if it found nothing new."""
+    log(world, INSPECTED, NOBODY, NOBODY, cost)
+    may_find = not world.case.exact_inspection or world.state.units > 64 or world.unrecorded[0] != 0
+    if not world.case.exact_inspection:
+        _look_at_all(world)
+    elif may_find:
+        _look_at_the_marked(world)
+    world.state.inspections += 1
+    return may_find
+
+
+@compiled
+def paid_inspection(world: World) -> bool:
+    return inspect(world, pay(world, INSPECTION_COST, world.case.inspection_cost))
 
 
 @compiled
@@ -59,6 +88,6 @@ def schedule_inspection(world: World) -> None:
 
 
 @compiled
-def periodic_inspection(world: World) -> None:
-    paid_inspection(world)
+def periodic_inspection(world: World) -> bool:
     schedule_inspection(world)
+    return paid_inspection(world)

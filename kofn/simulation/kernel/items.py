@@ -3,7 +3,7 @@
 A subsystem's time down goes to the component that stopped it until work begins, and then to whatever is worked on.
 """
 
-from kofn.simulation.kernel.compiler import compiled
+from kofn.simulation.kernel.compiler import compiled, separate
 from kofn.simulation.kernel.world import Record, World
 from kofn.simulation.layout import FAILED, IN_SERVICE, LEFT_FAILED, NOBODY, REPAIRING, REPLACING, RESTARTED
 
@@ -15,7 +15,7 @@ def _blame(world: World, first_item: int, unit: Record, item: int, time: int) ->
     unit.blamed, unit.blamed_since = item, time
 
 
-@compiled
+@separate
 def digest_the_log(world: World, replication: int) -> bool:
     """Add it to the replication's items, and empty it. Returns False, and leaves it full, if it has overflowed."""
     state, first_item = world.state, replication * (world.case.names + world.case.services)

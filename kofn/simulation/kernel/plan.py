@@ -2,8 +2,9 @@
 
 from kofn.simulation.kernel import calendar
 from kofn.simulation.kernel.books import kinds
-from kofn.simulation.kernel.compiler import compiled, extension, is_extended
+from kofn.simulation.kernel.compiler import compiled, extension, is_extended, separate
 from kofn.simulation.kernel.streams import COMPONENT_SHIFT, TYPE_SHIFT, UNIT_SHIFT
+from kofn.simulation.kernel.teams import STANDARD
 from kofn.simulation.kernel.world import World
 from kofn.simulation.layout import FAR, NOBODY
 
@@ -18,9 +19,11 @@ def _install_subsystem(world: World, row: int, index: int, first_part: int, type
         part, component = world.parts[first_part + position], world.components[kind.first_component + position]
         thresholds = row + world.case.plan.thresholds + 3 * component.name
         part.unit, part.component = index, kind.first_component + position
+        part.name, part.position = component.name, position
         part.failed_state, part.first_stage = component.states, component.first_stage
         part.preventive, part.opportunistic = world.plans[thresholds], world.plans[thresholds + 1]
         part.restore_to = world.plans[thresholds + 2]
+        world.state.has_opportunities |= part.opportunistic < part.failed_state - 1
         part.stream = unit.stream | position << COMPONENT_SHIFT
         part.is_last = position == kind.components - 1
 
@@ -28,6 +31,7 @@ def _install_subsystem(world: World, row: int, index: int, first_part: int, type
 @compiled
 def _install_fleet(world: World, row: int) -> None:
     state, parts = world.state, 0
+    state.has_opportunities = False
     state.units, state.installed, state.prices, state.ownership_cost = 0, 0, 0.0, 0.0
     for type_index in range(world.case.types):
         kind, count = world.types[type_index], world.plans[row + world.case.plan.subsystems + type_index]
@@ -41,6 +45,17 @@ def _install_fleet(world: World, row: int) -> None:
 
 
 @compiled
+def _slots_needed(world: World, kind: int) -> int:
+    """Of the calendar, which is quicker for each that it is spared."""
+    terms, teams = world.kinds[kind], world.crews[kind].teams
+    if terms.stay:
+        return teams
+    if kind == STANDARD and not terms.preparation.scale and not terms.travel.scale:
+        return 0
+    return min(teams, world.state.units)  # no more travel than there are calls
+
+
+@compiled
 def _install_crews(world: World, row: int) -> int:
     """Returns the first slot of the calendar after the teams'."""
     slot = int(world.state.first_team_slot)
@@ -48,8 +63,7 @@ def _install_crews(world: World, row: int) -> int:
         crew = world.crews[kind]
         crew.teams = world.plans[row + world.case.plan.teams + kind]
         crew.wait_for = world.plans[row + world.case.plan.wait_for + kind]
-        # No more teams travel than there are calls, but one on charter keeps its slot.
-        crew.first_slot, crew.slots = slot, crew.teams if world.kinds[kind].stay else min(crew.teams, world.state.units)
+        crew.first_slot, crew.slots = slot, _slots_needed(world, kind)
         for _ in range(crew.slots):
             world.teams[slot].kind = kind
             slot += 1
@@ -69,7 +83,7 @@ def _install_support(world: World, row: int) -> None:
         world.shelves[index].stock = plans[row + case.plan.stock + component.spare] if has_shelf else 0
 
 
-@compiled
+@separate
 def install(world: World, number: int) -> None:
     state, case, row = world.state, world.case, number * world.batch.plan_width
     _install_fleet(world, row)
@@ -79,5 +93,5 @@ def install(world: World, number: int) -> None:
     state.first_team_slot = state.delivery_slot + (1 if is_extended(world) else 0)
     state.first_waking_slot = _install_crews(world, row)
     state.inspection_slot = state.first_waking_slot + (case.kinds if is_extended(world) else 0)
-    state.leaves = calendar.leaves_for(state.inspection_slot + 1)
+    state.leaves = calendar.leaves_for(state.inspection_slot + (1 if state.interval < case.horizon else 0))
     _install_support(world, row)

@@ -6,7 +6,7 @@ Each change of output is booked as if it lasted to the horizon, so that the sum 
 import math
 
 from kofn.simulation.kernel.books import present_ticks, ticks_ahead
-from kofn.simulation.kernel.compiler import compiled, extension, is_extended
+from kofn.simulation.kernel.compiler import compiled, extension, is_extended, separate_extension
 from kofn.simulation.kernel.world import World
 
 
@@ -36,7 +36,7 @@ def resource_ahead(world: World) -> float:
     return float(world.case.horizon - world.state.now)
 
 
-@extension
+@separate_extension
 def present_resource_ahead(world: World) -> float:
     if not world.case.resource_steps:
         return ticks_ahead(world)
@@ -49,23 +49,31 @@ def is_discounted(world: World) -> bool:
     return world.case.revenue > 0 and world.case.discount * world.case.horizon > 1e-8
 
 
+@extension
+def find_the_horizon(world: World) -> None:
+    """In this replication's weather."""
+    if world.case.resource_steps:
+        world.state.resource_last = _resource_until(world, world.case.horizon)
+        world.state.resource_beyond = _present_resource_from(world, world.case.horizon)
+
+
+@compiled
+def _lose(world: World, output: int) -> None:
+    world.state.lost += output * resource_ahead(world)
+    if is_discounted(world):
+        world.state.lost_present += output * present_resource_ahead(world)
+
+
 @compiled
 def start(world: World) -> None:
+    """With the fleet in place."""
     state = world.state
-    state.counted_output, state.lost, state.lost_present = state.installed, 0.0, 0.0
-    if is_extended(world) and world.case.resource_steps:
-        state.resource_last = _resource_until(world, world.case.horizon)
-        state.resource_beyond = _present_resource_from(world, world.case.horizon)
-    state.resource_first = resource_ahead(world)
+    state.lost, state.lost_present, state.resource_first = 0.0, 0.0, resource_ahead(world)
+    _lose(world, state.installed - state.output)
 
 
 @compiled
-def note_output(world: World) -> None:
-    state = world.state
-    fall = float(state.counted_output - state.output)
-    if is_extended(world) and not fall:
-        return
-    state.counted_output = state.output
-    state.lost += fall * resource_ahead(world)
-    if is_discounted(world):
-        state.lost_present += fall * present_resource_ahead(world)
+def change_output(world: World, change: int) -> None:
+    world.state.output += change
+    if change or not is_extended(world):  # in the basic build the sum is quicker than the test
+        _lose(world, -change)

@@ -3,7 +3,8 @@
 from kofn.simulation.kernel import calendar, calls, failures, queues, services, standby, teams, windows
 from kofn.simulation.kernel.ageing import enter_state, next_due, reschedule, wants
 from kofn.simulation.kernel.books import kinds, log, log_part, pay
-from kofn.simulation.kernel.compiler import compiled, extension, is_extended
+from kofn.simulation.kernel.compiler import bulky, compiled, extension, is_extended, rarely
+from kofn.simulation.kernel.production import change_output
 from kofn.simulation.kernel.streams import STRIDE, duration
 from kofn.simulation.kernel.world import DOWN, HELD, NO_PART, RUNNING, Record, World
 from kofn.simulation.layout import LEFT_FAILED, MAX_QUANTA, NOBODY, OPENED, REPAIRING, REPLACING, RESTARTED
@@ -24,7 +25,7 @@ def _open(world: World, index: int, kind: int) -> None:
     standby.withdraw(world, index)
     if unit.status == RUNNING:
         unit.stopped_at = state.now
-        state.output -= unit.output
+        change_output(world, -unit.output)
     state.waiting_ticks += state.now - unit.stopped_at
     world.links[queues.call_link(world, kind, index)].worn_since = NOBODY
     unit.status, unit.next_part = HELD, unit.first_part
@@ -43,37 +44,53 @@ def _cannot_work_on(world: World, part: Record, kind: int) -> bool:
 
 
 @compiled
+def _replace(world: World, index: int, part_index: int, kind: int) -> None:
+    """Its duration is drawn one replacement ahead, like a sojourn."""
+    unit, part = world.units[index], world.parts[part_index]
+    component, ticks = world.components[part.component], part.next_replacement
+    if rarely(ticks == NOBODY):
+        ticks = duration(world.numbers, component.replacement, part.replacements)
+    calendar.schedule(world, index, windows.end_of_work(world, unit, ticks), calendar.LATE)
+    part.replacements += STRIDE
+    part.next_replacement = duration(world.numbers, component.replacement, part.replacements)
+    enter_state(world, part, 1, unit.stopped_at - unit.stopped_for)
+    if is_extended(world):
+        part.renewed_at = unit.stopped_at - unit.stopped_for
+    log_part(world, REPLACING, part_index, kind, pay(world, REPLACEMENT_COST, component.replacement_cost))
+
+
+@compiled
+def _repair(world: World, index: int, part_index: int, kind: int) -> None:
+    unit, part = world.units[index], world.parts[part_index]
+    ticks = duration(world.numbers, world.components[part.component].repair, part.repairs)
+    calendar.schedule(world, index, windows.end_of_work(world, unit, ticks), calendar.LATE)
+    part.repairs += STRIDE
+    costs = world.stages[part.first_stage + part.state - 1].repair_costs_at
+    cost = pay(world, REPAIR_COST, world.numbers[costs + part.restore_to - 1])
+    world.tally[REPAIRS] += 1
+    enter_state(world, part, part.restore_to, unit.stopped_at - unit.stopped_for)
+    log_part(world, REPAIRING, part_index, kind, cost)
+
+
+@compiled
 def _begin_action(world: World, index: int, kind: int) -> bool:
-    """Start on the next component that needs work of this kind, if there is one."""
+    """Start on the next component that needs work of this kind, if there is one.
+
+    Nothing can see a held subsystem, so an action may take effect at its start.
+    """
     unit = world.units[index]
-    while unit.next_part < unit.end_part:
+    while unit.next_part != unit.end_part:
         part_index = unit.next_part
         unit.next_part += 1
         part = world.parts[part_index]
         if _cannot_work_on(world, part, kind):
             continue
-        component, age = world.components[part.component], unit.stopped_at - unit.stopped_for
         if part.state == part.failed_state:
-            event, restored = REPLACING, 1
-            cost = pay(world, REPLACEMENT_COST, component.replacement_cost)
-            ticks = duration(world.numbers, component.replacement, part.replacements)
-            part.replacements += STRIDE
-            if is_extended(world):
-                part.renewed_at = age
-        elif part.state > min(part.preventive, part.opportunistic):
-            event, restored = REPAIRING, part.restore_to
-            costs = world.stages[part.first_stage + part.state - 1].repair_costs_at
-            cost = pay(world, REPAIR_COST, world.numbers[costs + restored - 1])
-            ticks = duration(world.numbers, component.repair, part.repairs)
-            part.repairs += STRIDE
-            world.tally[REPAIRS] += 1
-        else:
-            continue
-        calendar.schedule(world, index, windows.end_of_work(world, unit, ticks), calendar.LATE)
-        # Nothing can see a held subsystem, so the action may take effect at its start.
-        enter_state(world, part, restored, age)
-        log_part(world, event, part_index, kind, cost)
-        return True
+            _replace(world, index, part_index, kind)
+            return True
+        if part.state > min(part.preventive, part.opportunistic):
+            _repair(world, index, part_index, kind)
+            return True
     return False
 
 
@@ -89,7 +106,7 @@ def begin_running(world: World, index: int) -> None:
         if part.is_last:
             break
         part_index += 1
-    world.state.output += output
+    change_output(world, output)
     unit.status, unit.output = RUNNING, output
     standby.stand_by(world, index)
     reschedule(world, index, next_due(world, unit))
@@ -129,7 +146,7 @@ def _let_go(world: World, index: int, kind: int) -> None:
     teams.release(world, kind, unit)
 
 
-@compiled
+@bulky
 def _carry_on(world: World, index: int) -> None:
     kind = world.units[index].kind if is_extended(world) else teams.STANDARD
     if not _begin_action(world, index, kind) and not services.begin(world, index):

@@ -5,7 +5,7 @@ from kofn.simulation.kernel import (
     downtime,
     inspection,
     items,
-    production,
+    memory,
     repair,
     services,
     spares,
@@ -15,7 +15,7 @@ from kofn.simulation.kernel import (
     windows,
 )
 from kofn.simulation.kernel.books import kinds
-from kofn.simulation.kernel.compiler import compiled, is_extended, rarely
+from kofn.simulation.kernel.compiler import bulky, compiled, is_extended, rarely, separate
 from kofn.simulation.kernel.plan import install
 from kofn.simulation.kernel.start import start
 from kofn.simulation.kernel.streams import replication_key
@@ -24,69 +24,96 @@ from kofn.simulation.kernel.world import World
 
 
 @compiled
-def _run_due_events(world: World) -> None:
+def _advance(world: World, pause: int) -> None:
+    """Phase A."""
     state = world.state
-    while calendar.next_time(world) == state.now:
-        rank, slot = calendar.next_event(world)
-        if slot < state.units:
-            if rank == calendar.EARLY:
-                wear.end_of_state(world, slot)
-            else:
-                repair.end_of_repair(world, slot)
-        elif rarely(slot < state.first_service_slot):
-            wear.shock(world, slot - state.units)
-        elif is_extended(world) and slot < state.delivery_slot:
-            services.fall_due(world, slot - state.first_service_slot)
-        elif is_extended(world) and slot == state.delivery_slot:
-            spares.deliver(world)
-        elif slot < state.first_waking_slot:
-            teams.end_of_dispatch(world, slot)
-        elif is_extended(world) and slot < state.inspection_slot:
-            windows.wake(world, slot - state.first_waking_slot)
-        else:
-            inspection.periodic_inspection(world)
+    supplied = min(state.output, world.case.peak)
+    if rarely(supplied != state.supplied):
+        supply.settle(world)
+        state.supplied = supplied
+    then = min(calendar.next_time(world), pause)
+    downtime.pass_time(world, then - state.now)
+    state.now = then
+
+
+@bulky
+def _run_next_event(world: World) -> bool:
+    """Phase B. Returns False only if the event cannot have given a team anything to do."""
+    state = world.state
+    rank, slot = calendar.next_event(world)
+    if slot < state.units:
+        if rank == calendar.EARLY:
+            return wear.end_of_state(world, slot)
+        repair.end_of_repair(world, slot)
+    elif slot == state.inspection_slot:
+        return inspection.periodic_inspection(world)
+    elif rarely(slot < state.first_service_slot):
+        wear.shock(world, slot - state.units)
+    elif is_extended(world) and slot < state.delivery_slot:
+        services.fall_due(world, slot - state.first_service_slot)
+    elif is_extended(world) and slot == state.delivery_slot:
+        spares.deliver(world)
+    elif is_extended(world) and slot >= state.first_waking_slot:
+        windows.wake(world, slot - state.first_waking_slot)
+    else:
+        teams.end_of_dispatch(world, slot)
+    return True
+
+
+@separate
+def _run_other_event(world: World) -> bool:
+    """Of the same instant, which is rare enough to keep out of the loop."""
+    return _run_next_event(world)
+
+
+@compiled
+def _act(world: World) -> None:
+    """Phase C."""
+    state = world.state
     while state.arriving:
         state.arriving -= 1
         teams.arrive(world, teams.STANDARD)
+    repair.work(world)
+    for kind in range(kinds(world)):
+        teams.go_home(world, kind)
+        teams.begin_dispatch(world, kind)
 
 
-@compiled
+@separate
 def _run_until(world: World, pause: int) -> None:
     state = world.state
     while True:
-        if not state.arriving:  # phase A
-            supplied = min(state.output, world.case.peak)
-            if rarely(supplied != state.supplied):
-                supply.settle(world)
-                state.supplied = supplied
-            production.note_output(world)
-            then = min(calendar.next_time(world), pause)
-            downtime.pass_time(world, then - state.now)
-            state.now = then
-            if rarely(then == pause):
-                break
-        _run_due_events(world)  # phase B
-        repair.work(world)  # phase C
-        for kind in range(kinds(world)):
-            teams.go_home(world, kind)
-            teams.begin_dispatch(world, kind)
+        _advance(world, pause)
+        if rarely(state.now == pause):
+            break
+        may_act = _run_next_event(world) or is_extended(world)  # there, any wear may start a subsystem
+        while rarely(calendar.next_time(world) == state.now):
+            may_act |= _run_other_event(world)
+        while may_act:
+            _act(world)
+            may_act = state.arriving > 0  # teams sent with no delay come in a further round
+            while may_act and rarely(calendar.next_time(world) == state.now):
+                _run_other_event(world)
     supply.settle(world)
 
 
-@compiled
+@separate
 def replicate(world: World) -> int:
-    """Fill results[plan, replication, pause] and the last replication's first demands. Returns the log's length."""
-    batch, written = world.batch, 0
+    """Fill results[plan, replication, pause] and the last replication's first demands.
+
+    Returns the log's length; or, if the buffer is too small, minus the bytes that it needs.
+    """
+    batch, written, needed = world.batch, 0, memory.lay_out(world)
+    if needed > batch.buffer_bytes:
+        return -needed
     world.state.logged, world.state.tracing = 0, batch.log_room > 0
     for plan in range(batch.plans):
         install(world, plan)
         for replication in range(batch.replications):
             start(world, replication_key(batch.seed, batch.first + replication))
-            for pause in range(batch.pauses):
-                _run_until(world, world.pauses[pause])
-                close_the_books(world)
-                for column in range(batch.measures):
-                    world.results[written + column] = world.tally[column]
+            for pause in range(batch.pauses + 1):
+                _run_until(world, world.pauses[pause] if pause < batch.pauses else world.case.horizon)
+                close_the_books(world, written)
                 written += batch.measures
                 if batch.itemises and not items.digest_the_log(world, replication):
                     return world.state.logged

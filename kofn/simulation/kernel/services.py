@@ -3,7 +3,7 @@
 from kofn.simulation.kernel import calendar, calls, windows
 from kofn.simulation.kernel.ageing import age_of, enter_state
 from kofn.simulation.kernel.books import log_service, pay
-from kofn.simulation.kernel.compiler import compiled, extension
+from kofn.simulation.kernel.compiler import compiled, extension, separate_extension
 from kofn.simulation.kernel.streams import COMPONENT_SHIFT, duration, position_in
 from kofn.simulation.kernel.world import Record, World
 from kofn.simulation.layout import AGES_FAR, FAR, FELL_DUE, IN_SERVICE, NOBODY, PUT_DOWN, SERVICED, SERVICING
@@ -27,7 +27,7 @@ def schedule(world: World, service: int) -> None:
         calendar.schedule(world, world.state.first_service_slot + service, time, calendar.EARLY)
 
 
-@extension
+@separate_extension
 def fall_due(world: World, service: int) -> None:
     """By the calendar, for every subsystem."""
     for index in range(world.state.units):
@@ -51,7 +51,7 @@ def _counted_from(world: World, index: int, service: int) -> int:
     return chore_of(world, index, service).done_at if oldest == AGES_FAR else oldest
 
 
-@extension
+@separate_extension
 def read_the_clocks(world: World, index: int) -> None:
     """Find which services are due by running time, and at what age the next will be."""
     if not world.case.has_running_services:

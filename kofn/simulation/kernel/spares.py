@@ -2,7 +2,7 @@
 
 from kofn.simulation.kernel import calendar, calls
 from kofn.simulation.kernel.books import log_part, log_shelf, pay, ticks_ahead
-from kofn.simulation.kernel.compiler import extension
+from kofn.simulation.kernel.compiler import extension, separate_extension
 from kofn.simulation.kernel.streams import duration, position_in
 from kofn.simulation.kernel.world import HELD, NO_PART, NO_TROUBLE, Record, World
 from kofn.simulation.layout import DELIVERED, LEAD_TIME, NOBODY, ORDERED, STOCKED
@@ -62,7 +62,7 @@ def _pop(world: World) -> int:
     return first
 
 
-@extension
+@separate_extension
 def _receive(world: World, component: int) -> None:
     shelf = world.shelves[component]
     if shelf.first_waiting == NOBODY:
@@ -79,13 +79,13 @@ def _receive(world: World, component: int) -> None:
     log_shelf(world, DELIVERED, component, 0.0)
 
 
-@extension
+@separate_extension
 def deliver(world: World) -> None:
     _receive(world, _pop(world) & ((1 << _SHELF_BITS) - 1))
     _schedule_delivery(world)
 
 
-@extension
+@separate_extension
 def claim(world: World, part_index: int) -> None:
     """Order a part for a failure that has been seen, and take one from the shelf or join its line."""
     part = world.parts[part_index]

@@ -3,7 +3,7 @@
 from kofn.simulation.kernel import calendar, failures, queues
 from kofn.simulation.kernel.ageing import catch_up, next_due, reschedule
 from kofn.simulation.kernel.books import log, log_part
-from kofn.simulation.kernel.compiler import extension
+from kofn.simulation.kernel.compiler import extension, separate_extension
 from kofn.simulation.kernel.streams import mix, position_in, uniform
 from kofn.simulation.kernel.supply import covered_by
 from kofn.simulation.kernel.wear import damage
@@ -41,7 +41,7 @@ def _fails_to_start(world: World, unit: Record) -> bool:
     return uniform(mix(position_in(world.state.key, unit.stream | START, unit.starts - 1))) < world.case.start_failure
 
 
-@extension
+@separate_extension
 def _start(world: World, index: int) -> None:
     unit = world.units[index]
     withdraw(world, index)

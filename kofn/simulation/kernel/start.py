@@ -5,8 +5,8 @@ import numpy as np
 from kofn.simulation.kernel import calendar, calls, history, production, queues, services, spares, teams, windows
 from kofn.simulation.kernel.ageing import enter_state, wants
 from kofn.simulation.kernel.books import kinds, log
-from kofn.simulation.kernel.compiler import compiled, extension, is_extended
-from kofn.simulation.kernel.inspection import schedule_inspection
+from kofn.simulation.kernel.compiler import compiled, extension, is_extended, separate
+from kofn.simulation.kernel.inspection import mark_for_inspection, schedule_inspection
 from kofn.simulation.kernel.repair import begin_running
 from kofn.simulation.kernel.streams import COMPONENT_SHIFT, branch, mix, uniform
 from kofn.simulation.kernel.wear import schedule_shock
@@ -22,6 +22,7 @@ from kofn.simulation.kernel.world import (
 )
 from kofn.simulation.layout import (
     AGES_FAR,
+    DETECTION,
     NOBODY,
     PREPARATION,
     REPAIR,
@@ -44,6 +45,7 @@ def _start_crew(world: World, kind: int) -> None:
     crew.site_ticks = 0.0
     crew.preparations = branch(key, kind << COMPONENT_SHIFT | PREPARATION)
     crew.travels = branch(key, kind << COMPONENT_SHIFT | TRAVEL)
+    teams.draw_the_next_delay(world, kind)
     for slot in range(crew.first_slot, crew.first_slot + crew.slots):
         world.spare_slots[slot] = slot
     for word in range(calls.words(world)):
@@ -56,6 +58,7 @@ def _start_crew(world: World, kind: int) -> None:
 def _start_extensions(world: World) -> None:
     state, case = world.state, world.case
     state.weather_offset = int(uniform(mix(branch(state.key, WEATHER))) * case.weather_years) * case.year
+    production.find_the_horizon(world)
     state.is_armed, state.is_inspector_coming, state.standing_output = True, False, 0
     for kind in range(case.kinds):
         crew, terms = world.crews[kind], world.kinds[kind]
@@ -100,12 +103,15 @@ def _start_subsystem(world: World, index: int) -> None:
     for part_index in range(unit.first_part, unit.end_part):
         part = world.parts[part_index]
         part.sojourns, part.drawn_from = branch(key, part.stream | SOJOURN), NOBODY
-        part.replacements = branch(key, part.stream | REPLACEMENT)
+        part.replacements, part.next_replacement = branch(key, part.stream | REPLACEMENT), NOBODY
         part.repairs = branch(key, part.stream | REPAIR)
+        if not world.case.exact_inspection:
+            part.detections = branch(key, part.stream | DETECTION)
         if not history.begin_aged(world, unit, part_index):
             enter_state(world, part, world.components[part.component].initial_state, 0)
         unit.condition |= wants(world, part, part.state)
     unit.recorded = unit.condition & -WANTS_WORK  # an aged fleet calls no team before an inspection
+    mark_for_inspection(world, index, unit.condition != unit.recorded)
     unit.status = RUNNING
     services.read_the_clocks(world, index)
     begin_running(world, index)
@@ -113,17 +119,22 @@ def _start_subsystem(world: World, index: int) -> None:
         calls.review(world, index)
 
 
-@compiled
+@separate
 def start(world: World, key: np.uint64) -> None:
     state = world.state
     state.key, state.now = key, 0
     state.arriving = state.finished = state.inspections = state.output = 0
     state.supplied_since = state.down_ticks = state.stopped_ticks = state.waiting_ticks = state.window_ticks = 0
+    state.discounted_at = NOBODY
     state.in_outage, state.unserved, state.unserved_present = False, 0.0, 0.0
-    for column in range(FIRST_NAME + world.case.names):
+    for column in range(FIRST_NAME):
         world.tally[column] = 0
+    for name in range(world.case.names):
+        world.itemised[name] = 0
     for node in range(2 * state.leaves):
         world.calendar[node] = calendar.EMPTY
+    for word in range(calls.words(world)):
+        world.unrecorded[word] = 0
     for kind in range(kinds(world)):
         _start_crew(world, kind)
     _start_extensions(world)
@@ -136,7 +147,8 @@ def start(world: World, key: np.uint64) -> None:
         world.shock_states[number].intervals = branch(key, number << COMPONENT_SHIFT | SHOCK)
         world.shock_states[number].count = 0
         schedule_shock(world, number)
-    schedule_inspection(world)
+    if state.interval < world.case.horizon:
+        schedule_inspection(world)
     state.supplied = min(state.output, world.case.peak)
     production.start(world)
     log(world, STARTED, NOBODY, NOBODY, 0.0)

@@ -3,6 +3,8 @@
 A number depends only on the seed, the replication, the stream and its place in that stream.
 """
 
+from typing import Any
+
 import numpy as np
 
 from kofn.simulation.kernel.compiler import compiled, rarely
@@ -13,6 +15,8 @@ STRIDE = np.uint64(0x9E3779B97F4A7C15)
 TYPE_SHIFT, UNIT_SHIFT, COMPONENT_SHIFT = 40, 16, 8  # a stream's number; its purpose fills the lowest byte
 
 _FRACTION_BITS = 52 - CELL_BITS
+_FRACTION_UNIT = 2.0**-_FRACTION_BITS
+_TAIL_UNIT, _UNIFORM_UNIT = 2.0**-54, 2.0**-53
 _LEAST_TAIL = 1 << (53 - OCTAVES)
 _FIRST_CELL = (1023 + 53 - OCTAVES) << CELL_BITS
 
@@ -43,7 +47,7 @@ def replication_key(seed: int, replication: int) -> np.uint64:
 
 @compiled
 def uniform(bits: np.uint64) -> float:
-    return float(np.int64(bits >> np.uint64(11))) * 2.0**-53
+    return float(np.int64(bits >> np.uint64(11))) * _UNIFORM_UNIT
 
 
 @compiled
@@ -60,19 +64,20 @@ def pick(numbers: np.ndarray, first: int, count: int, bits: np.uint64) -> int:
 
 
 @compiled
-def _tabulated(numbers: np.ndarray, draw: Record, is_upper: bool, tail: float) -> float:
-    """The quantile with `tail` / 2^54 beyond it. As a float, `tail` holds the cell in its exponent and first digits."""
+def _tabulated(numbers: np.ndarray, draw: Record, side: Any, tail: float) -> float:
+    """The quantile with `tail` / 2^54 beyond it: below on side 0, and above on side 1."""
+    # As a float, the tail holds the cell in its exponent and leading digits.
     digits = np.float64(tail).view(np.int64)
-    knot = draw.values_at + (KNOTS if is_upper else 0) + (digits >> _FRACTION_BITS) - _FIRST_CELL
-    fraction = (digits & ((1 << _FRACTION_BITS) - 1)) * 2.0**-_FRACTION_BITS
+    knot = draw.values_at + side * KNOTS + (digits >> _FRACTION_BITS) - _FIRST_CELL
+    fraction = (digits & ((1 << _FRACTION_BITS) - 1)) * _FRACTION_UNIT
     return numbers[knot] + fraction * (numbers[knot + 1] - numbers[knot])
 
 
 @compiled
 def quantile_above(numbers: np.ndarray, draw: Record, chance: float) -> float:
     """The value that a tabulated draw exceeds with this chance, before it is scaled."""
-    tail = min(chance, 1 - chance) * 2.0**54
-    return _tabulated(numbers, draw, chance <= 0.5, min(max(tail, float(_LEAST_TAIL)), 2.0**53 - 1))
+    tail = min(max(min(chance, 1 - chance) / _TAIL_UNIT, float(_LEAST_TAIL)), 0.5 / _TAIL_UNIT - 1)
+    return _tabulated(numbers, draw, 1 if chance <= 0.5 else 0, tail)
 
 
 @compiled
@@ -82,7 +87,7 @@ def standard(numbers: np.ndarray, draw: Record, position: np.uint64) -> float:
     if draw.family == TABULATED:
         bits = mix(position)  # one picks the side, and the rest the tail
         tail = max(np.int64(bits >> np.uint64(11)), np.int64(_LEAST_TAIL))
-        value = _tabulated(numbers, draw, bits & np.uint64(1) != 0, float(tail))
+        value = _tabulated(numbers, draw, np.int64(bits & np.uint64(1)), float(tail))
     elif rarely(draw.family != CONSTANT):
         value = numbers[draw.values_at + int(uniform(mix(position)) * draw.size)]
     return value

@@ -8,7 +8,7 @@ import math
 
 from kofn.model import TOLERANCE
 from kofn.simulation.kernel.books import present_ticks
-from kofn.simulation.kernel.compiler import compiled
+from kofn.simulation.kernel.compiler import compiled, separate
 from kofn.simulation.kernel.streams import branch, pick
 from kofn.simulation.kernel.world import World
 from kofn.simulation.layout import BLOCK, DEMAND, PROFILE, RANDOM
@@ -89,7 +89,7 @@ def _settle_profile(world: World, step: int, steps: int, covered: int) -> None:
             first = 0
 
 
-@compiled
+@separate
 def settle(world: World) -> None:
     """Account for the time since output last changed."""
     state, case = world.state, world.case

@@ -6,12 +6,12 @@ the calendar, for the end of its stay.
 
 from kofn.simulation.kernel import calendar, queues, windows
 from kofn.simulation.kernel.books import log, pay, ticks_ahead
-from kofn.simulation.kernel.compiler import compiled, extension, is_extended, rarely
+from kofn.simulation.kernel.compiler import bulky, compiled, extension, is_extended, rarely, separate_extension
 from kofn.simulation.kernel.inspection import inspect, paid_inspection
 from kofn.simulation.kernel.streams import STRIDE, duration
 from kofn.simulation.kernel.supply import covered_by
 from kofn.simulation.kernel.world import Record, World
-from kofn.simulation.layout import ARRIVED, DISPATCHED, NOBODY, WENT_HOME
+from kofn.simulation.layout import ARRIVED, CONSTANT, DISPATCHED, NOBODY, WENT_HOME
 from kofn.simulation.measures import DISPATCH_COST
 
 STANDARD = 0
@@ -29,7 +29,7 @@ def _give_back(world: World, crew: Record, slot: int) -> None:
     crew.spare_slots += 1
 
 
-@compiled
+@bulky
 def arrive(world: World, kind: int) -> None:
     crew = world.crews[kind]
     crew.travelling -= 1
@@ -56,7 +56,7 @@ def _leave(world: World, kind: int) -> None:
     log(world, WENT_HOME, NOBODY, kind, 0.0)
 
 
-@extension
+@separate_extension
 def _stay_or_leave(world: World, slot: int) -> None:
     """For a team on charter that is free."""
     team = world.teams[slot]
@@ -68,7 +68,7 @@ def _stay_or_leave(world: World, slot: int) -> None:
         _leave(world, team.kind)
 
 
-@extension
+@separate_extension
 def _charter_event(world: World, slot: int) -> None:
     """Its arrival, or the end of its stay."""
     team = world.teams[slot]
@@ -126,16 +126,24 @@ def go_home(world: World, kind: int) -> None:
 
 
 @compiled
+def draw_the_next_delay(world: World, kind: int) -> None:
+    crew, terms = world.crews[kind], world.kinds[kind]
+    crew.next_delay = duration(world.numbers, terms.preparation, crew.preparations)
+    crew.next_delay += duration(world.numbers, terms.travel, crew.travels)
+    crew.preparations += STRIDE
+    crew.travels += STRIDE
+
+
+@bulky
 def _send(world: World, kind: int) -> None:
     state, crew, terms = world.state, world.crews[kind], world.kinds[kind]
     crew.idle -= 1
     crew.travelling += 1
     crew.busy_ticks -= state.now
     crew.dispatches += 1
-    delay = duration(world.numbers, terms.preparation, crew.preparations)
-    delay += duration(world.numbers, terms.travel, crew.travels)
-    crew.preparations += STRIDE
-    crew.travels += STRIDE
+    delay = crew.next_delay
+    if terms.preparation.family != CONSTANT or terms.travel.family != CONSTANT:
+        draw_the_next_delay(world, kind)
     if delay or kind != STANDARD or _is_on_charter(world, kind):
         crew.spare_slots -= 1
         slot = world.spare_slots[crew.first_slot + crew.spare_slots]

@@ -3,7 +3,7 @@
 from kofn.simulation import measures
 from kofn.simulation.kernel import production, windows
 from kofn.simulation.kernel.books import kinds, present_ticks, ticks_ahead
-from kofn.simulation.kernel.compiler import compiled, extension, is_extended
+from kofn.simulation.kernel.compiler import compiled, extension, is_extended, separate
 from kofn.simulation.kernel.world import DOWN, HELD, NO_PART, UNSEEN, World
 from kofn.simulation.layout import NOBODY
 
@@ -53,11 +53,11 @@ def _close_crews(world: World, elapsed: float) -> None:
         if is_extended(world):
             on_site = crew.teams - crew.idle - crew.travelling
             own_cost += terms.site_cost * max(0.0, crew.site_ticks - on_site * ticks_ahead(world))
-            first = measures.FIRST_NAME + world.case.names + kind * measures.EACH_KIND
-            tally[first + measures.KIND_DISPATCHES] = crew.dispatches
-            tally[first + measures.KIND_UTILISATION] = own_busy / (crew.teams * now)
-            tally[first + measures.KIND_WORK_HOURS] = _worked_ticks(world, kind) * world.case.hours_a_tick
-            tally[first + measures.KIND_CREW_COST] = own_cost
+            first = world.case.names + kind * measures.EACH_KIND
+            world.itemised[first + measures.KIND_DISPATCHES] = crew.dispatches
+            world.itemised[first + measures.KIND_UTILISATION] = own_busy / (crew.teams * now)
+            world.itemised[first + measures.KIND_WORK_HOURS] = _worked_ticks(world, kind) * world.case.hours_a_tick
+            world.itemised[first + measures.KIND_CREW_COST] = own_cost
         teams, busy, dispatches, cost = (
             teams + crew.teams,
             busy + own_busy,
@@ -76,6 +76,14 @@ def _close_shelves(world: World) -> None:
         held_ticks = max(0.0, shelf.held_ticks - shelf.count * ticks_ahead(world))
         cost += shelf.stock * component.replacement_cost + held_ticks * component.holding_cost
     world.tally[measures.SPARES_COST] = cost
+
+
+@compiled
+def _count_failures(world: World) -> None:
+    failures = 0.0
+    for name in range(world.case.names):
+        failures += world.itemised[name]
+    world.tally[measures.FAILURES] = failures
 
 
 @compiled
@@ -122,10 +130,11 @@ def _count_what_is_left(world: World) -> None:
     tally[measures.OLDEST_LEFT_DAYS] = (state.now - oldest) * world.case.hours_a_tick / 24
 
 
-@compiled
-def close_the_books(world: World) -> None:
+@separate
+def close_the_books(world: World, row: int) -> None:
+    """Into the results, from position `row`."""
     state, tally = world.state, world.tally
-    elapsed = present_ticks(world.case.discount, 0, state.now)
+    elapsed = present_ticks(world.case.discount, 0, state.now) if world.case.is_discounted else float(state.now)
     _close_supply(world)
     _close_crews(world, elapsed)
     _close_shelves(world)
@@ -137,6 +146,15 @@ def close_the_books(world: World) -> None:
     for account in _COST_PARTS:
         cost += tally[account]
     tally[measures.COST] = cost
-    if world.batch.measures > measures.COST + 1:
-        _close_downtime(world)
-        _count_what_is_left(world)
+    wanted = world.batch.measures
+    if wanted <= measures.COST + 1:
+        for column in range(wanted):
+            world.results[row + column] = tally[column]
+        return
+    _count_failures(world)
+    _close_downtime(world)
+    _count_what_is_left(world)
+    for column in range(measures.FIRST_NAME):
+        world.results[row + column] = tally[column]
+    for column in range(measures.FIRST_NAME, wanted):
+        world.results[row + column] = world.itemised[column - measures.FIRST_NAME]

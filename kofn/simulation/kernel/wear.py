@@ -1,13 +1,23 @@
 """Damage: the end of a state (B1) and shocks."""
 
 from kofn.simulation.kernel import calendar, calls, failures, services
-from kofn.simulation.kernel.ageing import catch_up, enter_state, is_standing_by, is_up, next_due, reschedule, wants
+from kofn.simulation.kernel.ageing import (
+    catch_up,
+    enter_state,
+    is_standing_by,
+    is_up,
+    next_due,
+    reschedule,
+    set_due,
+    wants,
+)
 from kofn.simulation.kernel.books import log, log_part
-from kofn.simulation.kernel.compiler import compiled, is_extended, rarely
+from kofn.simulation.kernel.compiler import bulky, compiled, is_extended, rarely, separate
+from kofn.simulation.kernel.inspection import mark_for_inspection
+from kofn.simulation.kernel.production import change_output
 from kofn.simulation.kernel.streams import COMPONENT_SHIFT, STRIDE, branch, duration, uniform
 from kofn.simulation.kernel.world import DOWN, UNSEEN, World
 from kofn.simulation.layout import FAILED, FAR, HIT, NOBODY, SHOCKED, WORE
-from kofn.simulation.measures import FAILURES, FIRST_NAME
 
 _NEVER = 2 * FAR
 
@@ -15,19 +25,19 @@ _NEVER = 2 * FAR
 @compiled
 def _fail(world: World, index: int, part_index: int) -> None:
     unit, part = world.units[index], world.parts[part_index]
-    component = world.components[part.component]
-    part.state, part.output, part.due, part.failed_at = part.failed_state, 0, _NEVER, world.state.now
-    world.tally[FAILURES] += 1
-    world.tally[FIRST_NAME + component.name] += 1
+    part.state, part.output, part.failed_at = part.failed_state, 0, world.state.now
+    set_due(part, _NEVER)
+    world.itemised[part.name] += 1
     unit.status, unit.stopped_at = DOWN, world.state.now
-    if is_extended(world) and component.hidden:
+    if is_extended(world) and world.components[part.component].hidden:
         part.trouble = UNSEEN
+        mark_for_inspection(world, index, True)
         calls.review(world, index)
     else:
         failures.see(world, index, part_index)
 
 
-@compiled
+@bulky
 def damage(world: World, index: int, part_index: int, states: int) -> None:
     """A subsystem that stands by must have caught up."""
     unit, part, state = world.units[index], world.parts[part_index], world.state
@@ -35,10 +45,11 @@ def damage(world: World, index: int, part_index: int, states: int) -> None:
     if reached < part.failed_state:
         enter_state(world, part, reached, state.now - unit.stopped_for)
         unit.condition |= wants(world, part, reached)
+        mark_for_inspection(world, index, unit.condition != unit.recorded)
     else:
         _fail(world, index, part_index)
     output = min(unit.output, part.output)
-    state.output += output - unit.output
+    change_output(world, output - unit.output)
     if was_standing_by:
         state.standing_output += output - unit.output
     unit.output = output
@@ -46,12 +57,15 @@ def damage(world: World, index: int, part_index: int, states: int) -> None:
 
 
 @compiled
-def end_of_state(world: World, index: int) -> None:
-    """Every component of the subsystem that is due now steps down, and its services by running time fall due."""
+def end_of_state(world: World, index: int) -> bool:
+    """Every component of the subsystem that is due now steps down, and its services by running time fall due.
+
+    Returns whether it has failed.
+    """
     unit = world.units[index]
     catch_up(world, unit)
     age = world.state.now - unit.stopped_for
-    due = world.parts[unit.next_part].due if is_extended(world) else age
+    due = next_due(world, unit) if is_extended(world) else age
     while due == age:
         damage(world, index, unit.next_part, 1)
         due = next_due(world, unit)
@@ -60,6 +74,7 @@ def end_of_state(world: World, index: int) -> None:
     if is_extended(world) and unit.service_age <= age:
         services.read_the_clocks(world, index)
     reschedule(world, index, due)
+    return unit.status == DOWN
 
 
 @compiled
@@ -70,7 +85,7 @@ def schedule_shock(world: World, number: int) -> None:
     calendar.schedule(world, world.state.units + number, world.state.now + wait, calendar.EARLY)
 
 
-@compiled
+@separate
 def shock(world: World, number: int) -> None:
     source, progress = world.shocks[number], world.shock_states[number]
     log(world, SHOCKED, NOBODY, NOBODY, 0.0)
@@ -80,7 +95,7 @@ def shock(world: World, number: int) -> None:
         if not is_up(world, unit) or uniform(branch(stream, progress.count)) >= source.probability:
             continue
         for part_index in range(unit.first_part, unit.end_part):
-            if world.components[world.parts[part_index].component].name == source.name:
+            if world.parts[part_index].name == source.name:
                 catch_up(world, unit)
                 damage(world, index, part_index, source.states)
                 reschedule(world, index, next_due(world, unit))

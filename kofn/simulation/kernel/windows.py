@@ -1,7 +1,7 @@
 """When each kind of crew may work. The windows are listed once for a case, so the weather makes no events."""
 
 from kofn.simulation.kernel import calendar
-from kofn.simulation.kernel.compiler import compiled, extension, is_extended
+from kofn.simulation.kernel.compiler import compiled, extension, is_extended, separate_extension
 from kofn.simulation.kernel.world import Record, World
 from kofn.simulation.layout import FAR, NOBODY
 
@@ -68,7 +68,7 @@ def end_of_work(world: World, unit: Record, ticks: int) -> int:
     return min(window.start + unit.work_ends - window.before - state.weather_offset, FAR)
 
 
-@extension
+@separate_extension
 def _wake_at(world: World, kind: int, weather_time: int) -> None:
     crew, time = world.crews[kind], min(weather_time - world.state.weather_offset, FAR)
     if crew.wakes_at == NOBODY or time < crew.wakes_at:

@@ -1,28 +1,33 @@
 """Everything that one replication reads and changes."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from kofn.simulation.layout import record
+from kofn.simulation import layout
+from kofn.simulation.layout import MOST_KINDS, record
+from kofn.simulation.measures import MEASURES
 
+World = Any  # with the members at the end of this file as attributes
 Record = Any  # one element of a structured array, with its fields as attributes
 
 RUNNING, STANDING_BY, DOWN, HELD = range(4)  # DOWN: failed, and no team holds it
 NO_TROUBLE, UNSEEN, NO_PART, NO_TEAM = range(4)  # what a failure, or a subsystem that is down, is waiting for
 # Some component is above its preventive, or its opportunistic, threshold. Shifted by the kind that repairs it.
-WANTS_CALL, WANTS_WORK = 1, 1 << 16
+WANTS_CALL, WANTS_WORK = 1, 1 << MOST_KINDS
 FAILED_CALL, WORN_CALL, SERVICE_CALL, NO_CALL = range(4)
 
+# UNIT, PART and LINK are 128 or 32 bytes long, which makes indexing them one shift.
 # Components fall due on their subsystem's own clock, its age: the time less `stopped_for`.
 UNIT = record(
     status="i4",
     first_part="i4",
     end_part="i4",
     next_part="i4",  # the next to wear; while held, the next for the team to look at
-    condition="i8",  # WANTS_* by the true states
-    recorded="i8",  # WANTS_* by the recorded states
-    failed_for="i8",  # a bit for each kind of crew that replaces one of its seen failures
+    condition="i4",  # WANTS_* by the true states
+    recorded="i4",  # WANTS_* by the recorded states
+    failed_for="i4",  # a bit for each kind of crew that replaces one of its seen failures
+    blamed="i4",  # see items.py
     seen_at="i8",  # when the latest of those was seen, or got its part
     stopped_at="i8",  # while it stands by: when its age was last brought up to date
     stopped_for="i8",
@@ -38,31 +43,34 @@ UNIT = record(
     starts="i4",
     service_age="i8",  # at which its next service by running time falls due
     work_ends="i8",  # the present action's end, in its kind's window time
-    blamed="i4",  # see items.py
     blamed_since="i8",
 )
 PART = record(
-    component="i4",
-    state="i4",
-    recorded="i4",
-    preventive="i4",
-    opportunistic="i4",
-    restore_to="i4",
-    failed_state="i4",
-    first_stage="i4",
+    unit="i2",
+    component="i2",
+    name="i2",
+    state="i2",
+    recorded="i2",
+    preventive="i2",
+    opportunistic="i2",
+    failed_state="i2",
+    restore_to="i1",
+    position="u1",  # in its subsystem
+    trouble="i1",
     is_last="?",  # of its subsystem; a loop that ends on this is not vectorised, which would slow one so short
+    first_stage="i4",
     drawn_from="i4",
-    due="i8",
+    due="i8",  # packs its subsystem's age at the end of this state, and its position
     output="i8",
     drawn="f8",  # the next sojourn, unscaled, if it comes from the table at `drawn_from`
+    next_replacement="i8",  # its ticks, or NOBODY before the first
     sojourns="u8",  # the random streams' positions
     replacements="u8",
     repairs="u8",
+    detections="u8",  # its key, which is worked out only where inspections can miss
     stream="i8",
     failed_at="i8",
     renewed_at="i8",  # on its subsystem's clock
-    unit="i4",
-    trouble="i4",
     orders="i4",
     next_in_line="i4",  # at its shelf
 )
@@ -88,6 +96,7 @@ CREW = record(
     window="i4",  # the first that has not ended
     season="i4",
     wakes_at="i8",
+    next_delay="i8",  # from being sent to arriving, drawn ahead
     preparations="u8",
     travels="u8",
     dispatches="i8",
@@ -106,6 +115,7 @@ STATE = record(
     first_waking_slot="i4",
     inspection_slot="i4",
     interval="i8",
+    has_opportunities="?",  # whether any threshold can make one
     call_below="i8",
     prices="f8",
     ownership_cost="f8",  # for a tick
@@ -113,6 +123,8 @@ STATE = record(
     # The replication
     now="i8",
     key="u8",  # of its random streams
+    discounted_at="i8",
+    discount_factor="f8",  # for that time
     weather_offset="i8",
     arriving="i8",  # standard teams sent with no delay: due in this instant, without a place in the calendar
     finished="i4",
@@ -128,8 +140,7 @@ STATE = record(
     down_ticks="i8",
     unserved="f8",  # in quanta times ticks
     unserved_present="f8",
-    counted_output="i8",  # see production.py
-    lost="f8",
+    lost="f8",  # see production.py
     lost_present="f8",
     resource_first="f8",
     resource_last="f8",
@@ -151,51 +162,64 @@ BATCH = record(
     log_room="i8",
     itemises="?",
     demands="i8",
+    buffer_bytes="i8",
 )
 
 
-class World(NamedTuple):
+# The world's members, each with the type of its elements. Python hands these over, in this order.
+GIVEN = {
     # The case, as in layout.Tables
-    case: Record
-    types: np.ndarray
-    components: np.ndarray
-    stages: np.ndarray
-    shocks: np.ndarray
-    kinds: np.ndarray
-    windows: np.ndarray
-    services: np.ndarray
-    owned: np.ndarray
-    pasts: np.ndarray
-    resource: np.ndarray
-    numbers: np.ndarray
-    loads: np.ndarray
-    block_peaks: np.ndarray
+    "case": layout.SETTINGS,
+    "types": layout.TYPE,
+    "components": layout.COMPONENT,
+    "stages": layout.STAGE,
+    "shocks": layout.SHOCK_SOURCE,
+    "kinds": layout.KIND,
+    "windows": layout.WINDOW,
+    "services": layout.SERVICE,
+    "owned": layout.OWNED,
+    "pasts": layout.PAST,
+    "resource": layout.RESOURCE,
+    "numbers": np.float64,
+    "loads": np.int64,
+    "block_peaks": np.int64,
     # What is asked
-    batch: Record
-    plans: np.ndarray
-    pauses: np.ndarray  # the times at which the measures so far are written out; the last is the horizon
-    # The replication
-    state: Record
-    units: np.ndarray
-    parts: np.ndarray
-    crews: np.ndarray
-    teams: np.ndarray
-    links: np.ndarray
-    chores: np.ndarray
-    shelves: np.ndarray  # one for each row of `components`
-    shock_states: np.ndarray
-    service_intervals: np.ndarray
-    calendar: np.ndarray
-    service_calls: np.ndarray  # a tournament for each kind
-    opportunities: np.ndarray  # for each kind, a bit for each subsystem
-    spare_slots: np.ndarray  # of the calendar, for teams that are sent
-    orders: np.ndarray  # a heap of the parts on their way
-    finished: np.ndarray  # subsystems whose action ended in this instant
-    troubled: np.ndarray  # how many subsystems have each trouble
-    troubled_ticks: np.ndarray
-    tally: np.ndarray
+    "batch": BATCH,
+    "plans": np.int64,
+    "pauses": np.int64,  # times before the horizon at which the measures so far are written out too
+    "buffer": np.uint8,
     # The answers
-    results: np.ndarray
-    items: np.ndarray
-    log: np.ndarray
-    demands: np.ndarray
+    "results": np.float64,
+    "items": layout.ITEM,
+    "log": layout.EVENT,
+    "demands": np.int64,
+}
+# These are cut from the buffer. See memory.py.
+RESERVED = {
+    "units": UNIT,
+    "parts": PART,
+    "teams": TEAM,
+    "links": LINK,
+    "chores": CHORE,
+    "shelves": SHELF,  # one for each row of `components`
+    "shock_states": SHOCK_STATE,
+    "service_intervals": np.int64,
+    "calendar": np.int64,
+    "service_calls": np.int64,  # a tournament for each kind
+    "opportunities": np.int64,  # for each kind, a bit for each subsystem
+    "unrecorded": np.int64,  # a bit for each subsystem in which a perfect inspection may find something new
+    "spare_slots": np.int32,  # of the calendar, for teams that are sent
+    "orders": np.int64,  # a heap of the parts on their way
+    "finished": np.int32,  # subsystems whose action ended in this instant
+    "itemised": np.float64,  # the failures of each component name, and the measures of each kind of crew
+}
+# These have a fixed size, and lie in the world itself.
+IN_PLACE = {
+    "state": STATE,
+    "case": layout.SETTINGS,
+    "batch": BATCH,
+    "tally": (np.float64, (len(MEASURES),)),
+    "crews": (CREW, (MOST_KINDS,)),
+    "troubled": (np.int64, (NO_TEAM + 1,)),  # how many subsystems have each trouble
+    "troubled_ticks": (np.int64, (NO_TEAM + 1,)),
+}

@@ -71,6 +71,7 @@ def _general(case: Case, units: Units) -> dict[str, Any]:
         "horizon": units.ticks(case.horizon),
         "hours_a_tick": units.hours_a_tick,
         "quantum": units.quantum,
+        "is_discounted": units.discount > 0,
         "discount": units.discount,
         "types": len(case.types),
         "names": len(case.states),
