@@ -18,7 +18,7 @@ class Trail(NamedTuple):
 
 
 async def follow(number: int, path: Path, ledger: Ledger, table: Table) -> Trail:
-    walk, steps = path.walk(), []
+    walk, steps = path.walk(), list[Step]()
     blocks: Blocks = {}
     answer: Any = None
     while True:
