@@ -99,7 +99,7 @@ def optimize(
     """Find the cheapest plan that meets the case's target, and measure it on fresh replications.
 
     `search` is a name, or a mapping such as {"budget": 50_000} or {"name": "paper", "iterations": 40}. `strategy` is a
-    plan to start from and to measure the saving against. If no plan meets the target, `summary["feasible"]` is false
+    plan to start from and to measure the saving against. If no plan meets the target, `summary["verdict"]` is "misses"
     and `best` is the nearest. The other arguments are those of `evaluate`.
     """
     keys = {"replications": replications, "seed": seed, "precision": precision, "trace": trace, "report": report}

@@ -1,8 +1,9 @@
 # Tabu paths that race their neighbours and cross the availability boundary.
 name: adaptive
-budget: null         # replications in all: 150,000 unless seconds is given
+edition: 2           # of the search itself, by which a repeated run knows that it has changed
+budget: null         # replications in all: unless seconds is given, follows from the case
 seconds: null        # a budget in time, start-up aside
-paths: 5
+paths: null          # follows from the budget
 iterations: null     # at most this many for each path
 replications: null   # of a neighbour's first screening: follows from the budget
 tabu_size: 7

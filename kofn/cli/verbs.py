@@ -93,7 +93,7 @@ def _carry_out(session: "Session", out: Path) -> int:
     terminal.say(f"Results: {out}" + (f"\nReport: {out / report.name}" if report else ""))
     if run.info["status"] != "finished":
         raise RunError(f"some jobs failed. To try them again: {resume}")
-    is_met = all(row["feasible"] for row in rows_of(run, "summary"))
+    is_met = all(row["verdict"] != "misses" for row in rows_of(run, "summary"))  # or may yet be
     return DONE if is_met or run.info["command"] in ("evaluate", "sensitivity") else MISSED_TARGET
 
 

@@ -21,7 +21,7 @@ def joined(scores: Iterable[tuple]) -> Score:
 def to_part(entries: list[tuple[Vector, Span, tuple]]) -> Part:
     return {
         "blocks": np.array([vector + span for vector, span, _ in entries]),
-        "scores": np.array([score[1:] for _, _, score in entries]),
+        "scores": np.array([Score._make(score).as_numbers() for _, _, score in entries]),
     }
 
 
@@ -29,7 +29,7 @@ def from_parts(parts: Iterable[Part]) -> Blocks:
     blocks: Blocks = {}
     for part in parts:
         for (*vector, first, stop), fields in zip(part["blocks"].tolist(), part["scores"].tolist(), strict=True):
-            blocks.setdefault(tuple(vector), {})[first, stop] = (stop - first, *fields)
+            blocks.setdefault(tuple(vector), {})[first, stop] = tuple(Score.from_numbers(stop - first, fields))
     return blocks
 
 

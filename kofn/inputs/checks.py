@@ -1,5 +1,6 @@
 """The last step of validation: a job as a whole."""
 
+import logging
 from collections.abc import Mapping
 from functools import cache
 from typing import Any
@@ -10,10 +11,11 @@ from kofn.inputs.yaml_file import read_yaml
 from kofn.model.fields import Record, unknown
 from kofn.model.job import JOBS, SEARCHES, EvaluateJob, ExecutorChoice, Job, OptimizeJob
 from kofn.model.workload import load_of, workload_of
-from kofn.search.encoding import space_of
+from kofn.search.encoding import problem_of
 from kofn.search.schedule import Budget
 
 SETTINGS_GROUPS = ("search", "executor")
+_ALWAYS_STORED = {"name", "paths", "tabu_size", "patience", "bounds", "keep", "runners_up"}
 
 
 @cache
@@ -26,7 +28,19 @@ def _defaults(group: str, name: str) -> dict[str, Any]:
 def with_defaults(group: str, choice: Any) -> dict[str, Any]:
     """A search or an executor from its name, or from a mapping of what differs from its defaults."""
     given = dict(choice) if isinstance(choice, Mapping) else {"name": choice}
-    return _defaults(group, str(given.get("name", default_choice(group)))) | given
+    defaults = _defaults(group, str(given.get("name", default_choice(group))))
+    if "edition" in defaults and _is_of_another_edition(given, defaults["edition"]):
+        logging.getLogger("kofn").warning(
+            "This run was set up by another release of kofn. The default search has changed, so the plan may differ."
+        )
+        given["edition"] = defaults["edition"]
+    return defaults | given
+
+
+def _is_of_another_edition(search: dict[str, Any], current: int) -> bool:
+    if "edition" in search:
+        return isinstance(search["edition"], int) and search["edition"] != current
+    return search.keys() >= _ALWAYS_STORED  # the first release had no key for it
 
 
 def _parse_choice(group: str, choice: Any, source: str) -> Record:
@@ -46,10 +60,11 @@ def checked_job(command: str, document: Mapping[str, Any], sources: Mapping[str,
         job.strategy.check_fits(job.case, sources.get("strategy", "strategy"))
         workload.check(load_of(job.case, job.strategy.columns(job.case)), case_source)
     if isinstance(job, OptimizeJob):
-        space = space_of(job, case_source)
+        problem = problem_of(job, case_source)
+        space = problem.space
         shortest = load_of(job.case, space.columns(space.lows))
         workload.check_largest(shortest._replace(counts=space.fleet.highs), case_source)
-        Budget.of(job)
+        Budget.of(job, problem)
     if job.replications and job.trace > job.replications and not job.precision:
         raise InputError(f"{source}: trace is {job.trace}: must be at most replications, which is {job.replications}")
     return job

@@ -8,8 +8,9 @@ import numpy as np
 
 from kofn.jobs.measure import Measurement
 from kofn.results.outcome import Outcome, rows_table
-from kofn.simulation.estimates import interval_of
+from kofn.simulation.estimates import interval_columns, interval_of
 from kofn.simulation.measures import AVAILABILITY, COST
+from kofn.simulation.verdict import MISSES, Interval, with_few_outages_in_mind
 
 
 def _difference(one: Measurement, other: Measurement, measure: int) -> np.ndarray:
@@ -17,39 +18,45 @@ def _difference(one: Measurement, other: Measurement, measure: int) -> np.ndarra
     return one.sample.column(measure, shared) - other.sample.column(measure, shared)
 
 
-def _interval_columns(name: str, values: np.ndarray) -> dict[str, float]:
-    return dict(zip((name, f"{name}_se", f"{name}_low", f"{name}_high"), interval_of(values), strict=True))
-
-
-def saving(winner: Measurement, baseline: Measurement) -> dict[str, Any]:
+def saving(winner: Measurement, baseline: Measurement, kind: str) -> dict[str, Any]:
+    """`kind` says what the baseline is: "given" or "run_to_failure"."""
     summary = baseline.summary()
-    names = ("cost", "cost_se", "availability", "availability_se", "feasible")
-    return _interval_columns("saving", _difference(baseline, winner, COST)) | {
-        f"baseline_{n}": summary[n] for n in names
-    }
+    names = ("cost", "cost_se", "availability", "availability_se", "feasible", "verdict")
+    columns: dict[str, Any] = interval_columns("saving", interval_of(_difference(baseline, winner, COST)))
+    columns |= {"baseline": kind} | {f"baseline_{name}": summary[name] for name in names}
+    return columns | {f"baseline.{name}": value for name, value in baseline.strategy.columns(baseline.case).items()}
+
+
+def _is_alike(one: Measurement, other: Measurement) -> bool:
+    return not any(_difference(one, other, measure).any() for measure in (COST, AVAILABILITY))
 
 
 def add_runners_up(outcome: Outcome, winner: Measurement, rivals: list[Measurement]) -> None:
-    """Those shown neither to miss the target nor to cost more."""
+    """Those shown neither to miss the target nor to cost more, and that behave otherwise than all before them."""
 
     def row(rival: Measurement) -> dict[str, Any]:
-        return rival.summary() | _interval_columns("extra_cost", _difference(rival, winner, COST))
+        columns = rival.summary() | interval_columns("extra_cost", interval_of(_difference(rival, winner, COST)))
+        availability = Interval(*(columns[f"availability{part}"] for part in ("", "_se", "_low", "_high")))
+        return columns | interval_columns("availability", with_few_outages_in_mind(availability))
 
-    target = outcome.job.case.target
-    rows = [(row(rival), rival.strategy) for rival in rivals]
-    close = [(row, plan) for row, plan in rows if row["availability_high"] >= target and row["extra_cost_low"] <= 0]
-    table = rows_table([row for row, _ in close]) if close else rows_table([row(winner)]).slice(0, 0)
-    outcome.add_table("runners_up", table)
-    outcome.plans = [plan for _, plan in close]
+    close, rows = [winner], []
+    for rival in rivals:
+        columns = row(rival)
+        is_close = columns["verdict"] != MISSES and columns["extra_cost_low"] <= 0
+        if is_close and not any(_is_alike(rival, other) for other in close):
+            close.append(rival)
+            rows.append(columns)
+    outcome.add_table("runners_up", rows_table(rows) if rows else rows_table([row(winner)]).slice(0, 0))
+    outcome.plans = [rival.strategy for rival in close[1:]]
 
 
-def add_front(outcome: Outcome, winners: list[Measurement]) -> None:
-    """The winners that no other beats in both cost and availability, cheapest first."""
+def add_front(outcome: Outcome, winners: dict[Measurement, dict[str, Any]]) -> None:
+    """The winners that no other beats in both cost and availability, cheapest first. Each has columns of its own."""
     front: list[tuple[dict[str, Any], Measurement]] = []
-    measured = [(outcome.summary | winner.summary(), winner) for winner in winners]
+    measured = [(outcome.summary | winner.summary() | own, winner) for winner, own in winners.items()]
     for row, winner in sorted(measured, key=lambda entry: (entry[0]["cost"], -entry[0]["availability"])):
         if not front or row["availability"] > front[-1][0]["availability"]:
-            own = {name: value for name, value in row.items() if not name.startswith(("saving", "baseline_"))}
+            own = {name: value for name, value in row.items() if not name.startswith(("saving", "baseline"))}
             front.append((own | {"cost_per_point": math.nan, "cost_per_point_se": math.nan}, winner))
     for (before, cheaper), (row, dearer) in pairwise(front):
         points = 100 * (row["availability"] - before["availability"])

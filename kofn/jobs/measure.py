@@ -32,7 +32,7 @@ class Measurement:
 
     def __init__(self, context: Context, job: Job, strategy: Strategy, first: int, name: str) -> None:
         self._context, self._job, self.strategy = context, job, strategy
-        self._simulator = simulator_for(job.case)
+        self.case, self._simulator = job.case, simulator_for(job.case)
         self.sample = Sample(self._simulator.measures, first, context.journal(name))
 
     async def reach(self, count: int) -> None:

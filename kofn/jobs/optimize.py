@@ -1,54 +1,52 @@
 """`optimize` and `pareto`: search, then measure what was chosen on fresh replications."""
 
 import contextlib
+import math
 
 import numpy as np
 
 from kofn.engine.engine import PathEngine
 from kofn.errors import RunError
-from kofn.jobs import comparisons
+from kofn.jobs.conclusions import measure_conclusions
 from kofn.jobs.context import Context
-from kofn.jobs.measure import Measurement
 from kofn.jobs.records import search_records
 from kofn.model.job import AdaptiveSearch, OptimizeJob, PaperSearch
+from kofn.model.workload import SECONDS_AN_EVENT
 from kofn.results.outcome import Outcome, strategy_text
-from kofn.runtime.coroutines import together
 from kofn.search import paper, stages
+from kofn.search.decision import Conclusion
 from kofn.search.encoding import problem_of, to_strategy
 from kofn.search.path import Step
 from kofn.search.problem import Problem
-from kofn.search.schedule import Budget, Schedule
-from kofn.search.scores import REPORTING, rank, well_measured
+from kofn.search.schedule import Budget, Schedule, typical_effort
+from kofn.search.scores import well_measured
 from kofn.search.scoring import Scoring
-from kofn.search.space import Vector
-from kofn.simulation.simulator import Simulator, simulator_for
+from kofn.simulation.simulator import simulator_for
 
 
-def _seconds_each(simulator: Simulator, problem: Problem) -> float:
-    return simulator.seconds(simulator.plan(to_strategy(problem.space, problem.typical())))
+def _seconds_each(job: OptimizeJob, problem: Problem) -> float:
+    return SECONDS_AN_EVENT * typical_effort(job.case, problem)
 
 
 def expected_seconds(job: OptimizeJob) -> float:
     """On one core."""
-    search, problem, simulator = job.search, problem_of(job), simulator_for(job.case)
+    search, problem = job.search, problem_of(job)
+    budget = Budget.of(job, problem)
     if isinstance(search, PaperSearch):
         searching = len(job.goals) * search.paths * search.iterations * search.replications * len(problem.space.lows)
-        replications = searching + Budget.of(job).reporting
-    elif search.seconds and not search.budget:
-        return search.seconds
-    else:
-        replications = int(Budget.of(job).total)
-    return replications * _seconds_each(simulator, problem)
+        return (searching + budget.reporting) * _seconds_each(job, problem)
+    return min(budget.planned * _seconds_each(job, problem), search.seconds or math.inf)
 
 
 class _Optimization:
     def __init__(self, context: Context, job: OptimizeJob) -> None:
-        self.context, self.job, self.problem, self.budget = context, job, problem_of(job), Budget.of(job)
+        self.context, self.job, self.problem = context, job, problem_of(job)
+        self.budget = Budget.of(job, self.problem)
         self.space, self.simulator = self.problem.space, simulator_for(job.case)
         self.engine = PathEngine(
             context.executor,
             self.simulator,
-            Scoring(job.seed, self.simulator.format, self.space),
+            Scoring(job.seed, self.simulator.format, self.space, job.goals if job.case.assurance else ()),
             typical=self.problem.typical(),
             journal=context.journal("scores"),
             on_step=self._show,
@@ -62,7 +60,7 @@ class _Optimization:
             progress.share = max(progress.share, step.iteration / (len(self.job.goals) * (search.iterations + 1)))
         elif self._schedule:
             progress.share = self._schedule.share_spent(self.engine.simulated + self.engine.under_way)
-        standing = rank(step.vector, step.score, self.job.case.target, margin=2)
+        standing = self.problem.goals[0].rank(step.vector, step.score, z=2)
         if step.score.replications > 1 and (self._best is None or standing < self._best):
             self._best = standing
             progress.note = f"best so far: cost {step.score.cost:,.0f}, availability {step.score.availability:.4f}"
@@ -73,70 +71,52 @@ class _Optimization:
         return Schedule(
             self.budget,
             search.seconds,
-            pace=0.5 / _seconds_each(self.simulator, self.problem),
+            pace=0.5 / _seconds_each(self.job, self.problem),
             given=list(search.allowances or (int(allowance) for allowance, _ in kept)),
             elapsed=kept[-1][1] if kept else 0.0,
             keep=lambda *stage: journal.append(stage=np.array(stage)) if journal else None,
         )
 
-    async def search(self) -> list[list[Vector]]:
-        """For each target, the winner and then its rivals."""
+    async def search(self) -> list[Conclusion]:
+        """One for each target."""
         self.context.progress.activity = "Searching"
         search = self.job.search
         if isinstance(search, PaperSearch):
-            return await paper.search(self.engine, self.problem, search)
+            return [Conclusion(winner) for winner in await paper.search(self.engine, self.problem, search)]
         self._schedule = self._new_schedule(search)
-        choices = await stages.search(self.engine, self.problem, search, self._schedule)
+        with_baseline = self.budget.runner_up > 1 and not self.job.strategy
+        conclusions = await stages.search(
+            self.engine, self.problem, search, self._schedule, with_baseline=with_baseline
+        )
         if search.seconds:
             repeatable = search.model_copy(update={"allowances": tuple(self._schedule.allowances)})
             self.job = self.job.model_copy(update={"search": repeatable})
-        return choices
+        return conclusions
 
     def save(self) -> None:
-        scores, target = self.engine.salvage(), self.job.case.target
+        scores, goal = self.engine.salvage(), self.problem.goals[0]
         if self.context.folder and scores:
-            best = min(well_measured(scores), key=lambda vector: rank(vector, scores[vector], target, margin=2))
+            best = min(well_measured(scores), key=lambda vector: goal.rank(vector, scores[vector], z=2))
             remark = "The best plan so far, from an unfinished search: it has not been measured on fresh replications."
             self.context.folder.make()
             self.context.folder.write_text("best.yaml", strategy_text(to_strategy(self.space, best), remark))
-
-    async def measure(self, choices: list[list[Vector]]) -> Outcome:
-        job, budget = self.job, self.budget
-        self.context.progress.activity = "Measuring on fresh replications"
-
-        def measurement(vector: Vector, name: str) -> Measurement:
-            return Measurement(self.context, job, to_strategy(self.space, vector), REPORTING, name)
-
-        winners = [measurement(v, f"winner{n}") for n, v in enumerate(dict.fromkeys(choice[0] for choice in choices))]
-        most = job.search.runners_up if isinstance(job.search, AdaptiveSearch) and budget.runner_up else 0
-        rivals = [measurement(vector, f"rival{number}") for number, vector in enumerate(choices[0][1 : 1 + most])]
-        await together(
-            [winner.refine(budget.reporting, job.precision) for winner in winners]
-            + [rival.reach(budget.runner_up) for rival in rivals]
-        )
-        outcome = winners[0].outcome()
-        spent = self.engine.simulated + sum(each.sample.count for each in winners + rivals)
-        if job.strategy:
-            baseline = Measurement(self.context, job, job.strategy, REPORTING, "baseline")
-            await baseline.reach(winners[0].sample.count)
-            outcome.summary |= comparisons.saving(winners[0], baseline)
-            spent += baseline.sample.count
-        outcome.summary["simulated"] = spent
-        if job.command == "pareto":
-            comparisons.add_front(outcome, winners)
-        elif most:
-            comparisons.add_runners_up(outcome, winners[0], rivals)
-        return outcome
 
 
 async def optimize(context: Context, job: OptimizeJob) -> Outcome:
     optimization = _Optimization(context, job)
     try:
         with optimization.engine:
-            choices = await optimization.search()
+            conclusions = await optimization.search()
             records = await search_records(job.case, optimization.problem, optimization.engine)
         optimization.engine.save()
-        outcome = await optimization.measure(choices)
+        outcome = await measure_conclusions(
+            context,
+            optimization.job,
+            optimization.space,
+            conclusions,
+            optimization.budget,
+            optimization.engine.simulated,
+        )
     except BaseException:
         with contextlib.suppress(RunError):
             optimization.save()

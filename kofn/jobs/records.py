@@ -17,11 +17,13 @@ _STEP = ("path", "iteration", "target", "region", "step_size", "regenerated")
 
 
 async def search_records(case: Case, problem: Problem, engine: PathEngine) -> dict[str, pa.Table]:
+    goal = problem.goals[0]
+
     def scored(vectors: list[Vector], scores: list[Score]) -> dict[str, Any]:
         columns: dict[str, Any] = {
             name: [getattr(score, name) for score in scores] for name in (*_ESTIMATES, "replications")
         }
-        columns["feasible"] = [score.availability >= case.target for score in scores]
+        columns["feasible"] = [goal.attained(score) >= goal.required for score in scores]
         columns |= {name: np.full(len(vectors), value) for name, value in problem.space.defaults.items()}
         return columns | to_columns(problem.space, vectors)
 

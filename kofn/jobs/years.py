@@ -11,7 +11,7 @@ from kofn.model.case import Case
 from kofn.model.durations import DAYS_A_YEAR
 from kofn.results.outcome import Outcome
 from kofn.simulation.breakdown import MOST_PERIODS, Breakdown, breakdown
-from kofn.simulation.estimates import _percentiles
+from kofn.simulation.estimates import percentiles
 from kofn.simulation.measures import MEASURES
 from kofn.simulation.simulator import simulator_for
 
@@ -35,7 +35,7 @@ def _estimates(name: str, values: np.ndarray, means: np.ndarray) -> dict[str, np
 
 
 def _spread(name: str, values: np.ndarray) -> dict[str, np.ndarray]:
-    years = [_percentiles(name, year.copy()) for year in values.T]
+    years = [percentiles(name, year.copy()) for year in values.T]
     return {column: np.array([year[column] for year in years]) for column in years[0]}
 
 

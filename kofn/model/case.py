@@ -115,6 +115,8 @@ class Case(Record):
     """Without one, availability is that of energy."""
     availability_target: Share | None = None
     """Required where there is a demand."""
+    assurance: Annotated[Share, Field(gt=0, lt=1)] | None = optional(None)
+    """The share of lives in which the target must be met. Left out: the mean must meet it."""
     max_subsystems: Annotated[Count, Field(le=limits.SUBSYSTEMS)] | None = None
     """Required unless a fleet is owned, which is then the default."""
     max_teams: Annotated[Count, Field(le=limits.TEAMS)]

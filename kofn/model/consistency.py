@@ -36,6 +36,8 @@ def _check_known(key: str, what: str, name: str, known: Iterable[str]) -> None:
 def _check_demand(case: "Case") -> None:
     if case.demand is not None and case.availability_target is None:
         raise KeyedError("availability_target", "this key is required where there is a demand")
+    if case.assurance and case.availability_target is None:
+        raise KeyedError("assurance", "needs an availability_target, to be met in that share of lives")
     if case.demand is None and case.unserved_cost:
         raise KeyedError("unserved_cost", "needs a demand; without one, give production.price")
     if case.demand is None and case.standby and case.standby.duty is None:

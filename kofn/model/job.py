@@ -25,6 +25,7 @@ from kofn.model.strategy import Strategy
 from kofn.model.uncertainty import FitUncertainty
 
 Replications = Annotated[Count, Field(le=limits.REPLICATIONS)]
+Paths = Annotated[Count, Field(le=256)]
 
 
 def _as_range(value: Any) -> Any:
@@ -68,7 +69,6 @@ class Bounds(Record):
 
 class _Search(Record):
     name: str
-    paths: Annotated[Count, Field(le=256)]
     tabu_size: Annotated[Whole, Field(le=10_000)]
     patience: Count
     bounds: Bounds
@@ -77,6 +77,7 @@ class _Search(Record):
 
 class PaperSearch(_Search):
     name: Literal["paper"]
+    paths: Paths
     iterations: Annotated[Count, Field(le=1_000_000)]
     replications: Replications
     max_step: Count
@@ -85,6 +86,9 @@ class PaperSearch(_Search):
 
 class AdaptiveSearch(_Search):
     name: Literal["adaptive"]
+    edition: Count
+    """Of the search itself. A stored run that gives another is told that its plan may differ."""
+    paths: Paths | None
     budget: Annotated[Count, Field(ge=200, le=10 * limits.REPLICATIONS)] | None
     seconds: Positive | None
     iterations: Count | None

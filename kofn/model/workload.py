@@ -24,11 +24,24 @@ class Load(NamedTuple):
     services: Sequence[float]
 
 
+def needs_the_extended_build(case: Case) -> bool:
+    """Or may: a search that can choose `wait_for` or `call_below` should not have to load both builds."""
+    dispatch, types = case.dispatch, case.types.values()
+    return any(
+        [
+            case.standby or case.services or case.spares or case.crews or case.production or case.metered,
+            dispatch.has_windows or dispatch.stay or dispatch.hourly_cost or dispatch.max_wait_for > 1,
+            any(part.hidden for kind in types for part in kind.components.values()),
+            any(not group.are_new for kind in types for group in kind.owned),
+        ]
+    )
+
+
 class Workload:
     """Expected events in one replication, as a function of the fleet and of the intervals."""
 
     def __init__(self, case: Case) -> None:
-        self._case = case
+        self._case, self._is_extended = case, needs_the_extended_build(case)
         self._wear = [self._wear_of(kind) for kind in case.types.values()]
         self._histories = [self._histories_of(kind) for kind in case.types.values()]
         self._shocks = sum(case.horizon / shock.every.mean_days for shock in case.damaging_shocks)
@@ -76,9 +89,9 @@ class Workload:
             causes[f"services.{name}.every"] = 3 * fleet * case.horizon / interval  # due, reached and done
         return causes
 
-    def effort(self, load: Load, *, is_extended: bool) -> float:
+    def effort(self, load: Load) -> float:
         """In events of the kernel's plain build."""
-        return sum(self._by_cause(load).values()) * (_EXTENDED if is_extended else 1)
+        return sum(self._by_cause(load).values()) * (_EXTENDED if self._is_extended else 1)
 
     def check(self, load: Load, source: str = "case") -> None:
         causes = self._by_cause(load)

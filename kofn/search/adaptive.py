@@ -2,116 +2,124 @@
 
 import math
 from collections import deque
-from collections.abc import Generator
 from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple
 
 from kofn.model.decisions.base import Draws
-from kofn.search.merit import Merit
-from kofn.search.moves import moves
-from kofn.search.path import Ask, ReadVisits, Step, Walk
-from kofn.search.problem import ROOM, Goal, Problem
-from kofn.search.race import Races
+from kofn.search.evidence import Evidence, Ladder
+from kofn.search.goal import Goal
+from kofn.search.path import ReadVisits, Step, Walk
+from kofn.search.problem import Problem
+from kofn.search.race import INDIFFERENCE, STRICT, Races
 from kofn.search.regions import roulette
 from kofn.search.space import Vector
 
-_NEIGHBOURS = 80  # at most, in one race
-_WEIGHT, _LIGHTEST, _HEAVIEST = 0.15, 0.05, 100.0  # of a shortfall in availability
-_IDLE = 8  # iterations in a row that meet nothing new end a path
+_WEIGHT, _LIGHTEST = 0.15, 0.05  # of a shortfall, while a path explores
+_FRUITLESS = 2  # regenerations in a row that find nothing better end a path
+_LAG = 3  # a path reads the visits up to this many iterations ago, and so seldom waits for the others
 _DRAWS, _CHOICES = 200, 4  # of fleets, when regenerating
+
+
+class Brief(NamedTuple):
+    """What the paths of a stage have in common."""
+
+    goal: Goal
+    explores: bool  # or else stays at the best plan that it knows
+    incumbent: Vector  # the best plan known
+    ceiling: float  # no plan that costs more can win
+    noise: float  # see Goal.noise
+    margin: float  # by which a plan's shortfall should be below zero, for fresh replications to confirm it
+    ladder: Ladder
+    rung: int  # of a neighbour's first score
+    width: int  # of a race
+    allowance: int  # for each path
+    first_iteration: int
+    iterations: int
+    tabu_size: int
+    patience: int
 
 
 @dataclass
 class AdaptivePath:
     problem: Problem
-    goal: Goal
+    brief: Brief
     number: int
-    start: Vector | None
-    incumbent: Vector | None  # the best plan known
-    ceiling: float  # no plan that costs more can win
-    explores: bool  # or else stays near its start
-    first_iteration: int
-    iterations: int
-    allowance: int
-    base: int
-    level: int
-    tabu_size: int
-    patience: int
+    start: Vector | None  # or else one from a little-visited region
+    known: dict[Vector, int]  # plans near the start that have been scored, each with its rung
 
     def walk(self) -> Walk:
-        self.space, self.regions, self.target = self.problem.space, self.problem.regions, self.goal.target
-        self._draws = Draws(self.problem.seed, self.number, self.first_iteration)
-        self._track = Races(self.space, self.base, self.level, self.allowance)
-        self._stalls, idle = math.inf, 0
-        for iteration in range(self.first_iteration, self.first_iteration + self.iterations + 1):
-            is_first, left = iteration == self.first_iteration, self._track.left
-            restarts = self._stalls >= (self.patience if self.explores else math.inf)
-            if restarts:
-                vector = self.start if is_first and self.start else self._elsewhere((yield ReadVisits(iteration - 1)))
-                if not (yield from self._start_afresh(vector)):
-                    return
-            else:
-                yield from self._move()
-            region = self.regions.number_of(self._current)
-            yield Step(
-                self.number,
-                iteration,
-                self.target,
-                self._current,
-                self._score,
-                self._best,
-                region,
-                1,
-                restarts and not is_first,
-            )
-            idle = idle + 1 if self._track.left == left else 0
-            if self._track.is_spent or idle == _IDLE:
+        brief, self._space = self.brief, self.problem.space
+        self._draws = Draws(self.problem.seed, self.number, brief.first_iteration)
+        self._left, self._iteration = brief.allowance, brief.first_iteration
+        start, known = self.start, self.known
+        best, fruitless = math.inf, 0
+        while fruitless < _FRUITLESS and self._iteration < brief.first_iteration + max(1, brief.iterations):
+            if not start:
+                visits = yield ReadVisits(max(self._iteration - _LAG, brief.first_iteration - 1))
+                start, known = self._elsewhere(visits), {}
+            self._evidence = Evidence(brief.goal, brief.ladder, self._left, brief.noise)
+            yield from self._evidence.recall(known)
+            yield from self._evidence.raise_to([start], brief.rung + 1)
+            if start not in self._evidence.scores:
                 return
+            yield from self._descend(start)
+            if self._evidence.is_spent or not brief.explores:
+                return
+            merit = brief.goal.merit(self._evidence.scores[self._best], _WEIGHT)
+            best, fruitless = (merit, 0) if merit < best - INDIFFERENCE else (best, fruitless + 1)
+            start, self._left = None, self._evidence.left
 
-    def _is_hopeful(self, vector: Vector) -> bool:
-        return (
-            self.space.capacity(vector) >= self.goal.capacity
-            and self.space.fleet.price(self.space.counts(vector)) <= self.ceiling
+    def _descend(self, here: Vector) -> Walk:
+        """From one start, until the path stalls."""
+        brief, evidence = self.brief, self._evidence
+        races = Races(self._space, evidence, self._draws, brief.ceiling)
+        races.weight, races.margin = (_WEIGHT, 0.0) if brief.explores else (STRICT, brief.margin)
+        tabu = deque([here], maxlen=brief.tabu_size if brief.explores else 0)
+        self._best, stalls, is_fresh = here, 0, True
+        yield self._step(here, regenerated=self._iteration > brief.first_iteration)
+        while self._iteration <= brief.first_iteration + brief.iterations and not evidence.is_spent:
+            left = evidence.left
+            yield from races.race(here, brief.rung, brief.width, is_fresh=is_fresh)
+            leader = races.leader(brief.rung + 1) or here
+            stalls = stalls + 1 if leader == self._best else 0
+            here = races.leader(brief.rung + 1, tabu) or here
+            self._best, is_fresh = leader, False
+            tabu.append(here)
+            yield self._step(here, regenerated=False)
+            if (stalls >= brief.patience) if brief.explores else (stalls and evidence.left == left):
+                return
+            if brief.explores:
+                # A shortfall weighs more for each iteration spent short of the target, and less for each beyond it.
+                factor = 3.0 if brief.goal.shortfall(evidence.scores[leader]) > 0 else 0.7
+                races.weight = min(max(races.weight * factor, _LIGHTEST), STRICT)
+
+    def _step(self, here: Vector, *, regenerated: bool) -> Step:
+        scores = self._evidence.scores
+        self._iteration += 1
+        return Step(
+            path=self.number,
+            iteration=self._iteration - 1,
+            target=self.brief.goal.target,
+            vector=here,
+            score=scores[here],
+            best=scores[self._best],
+            region=self.problem.regions.number_of(here),
+            step_size=1,
+            regenerated=regenerated,
         )
 
     def _elsewhere(self, visits: dict[int, int]) -> Vector:
-        """A fleet from a little-visited region, of about the best plan's capacity and with its maintenance."""
-        space, numbers, fleets = self.space, list(range(len(self.regions.all))), []
+        """A fleet from a little-visited region, of about the best plan's capacity, and often with its maintenance."""
+        space, regions, brief, fleets = self._space, self.problem.regions, self.brief, []
+        numbers = list(range(len(regions.all)))
         for _ in range(_DRAWS):
-            fleet = self.regions.random_fleet(roulette(visits, numbers, self._draws), self._draws)
-            if self._is_hopeful(fleet):
-                fleets.append(fleet)
+            counts = regions.random_fleet(roulette(visits, numbers, self._draws), self._draws)
+            if space.fleet.capacity(counts) >= brief.goal.capacity and space.fleet.price(counts) <= brief.ceiling:
+                fleets.append(counts)
             if len(fleets) == _CHOICES:
                 break
-        capacity = space.capacity(self.incumbent) if self.incumbent else ROOM * self.goal.capacity
-        fleet = min(fleets, key=lambda fleet: abs(space.capacity(fleet) - capacity), default=space.fleet.largest())
-        if self.incumbent and self._draws.random() < 0.5:
-            return space.representative(space.with_fleet(self.incumbent, fleet))
-        return space.representative(space.at_random(fleet, self._draws))
-
-    def _start_afresh(self, vector: Vector) -> Generator[Ask, Any, bool]:
-        scores = yield from self._track.scores([vector], 1)
-        if scores:
-            self._current, self._score, self._best = vector, scores[vector], scores[vector]
-            self._tabu = deque([vector], maxlen=self.tabu_size)
-            self._weight, self._stalls = _WEIGHT, 0
-        return bool(scores)
-
-    def _move(self) -> Generator[Ask, Any, None]:
-        neighbours = moves(self.space, self._current)
-        field = self._draws.shuffled(list(filter(self._is_hopeful, neighbours)))[:_NEIGHBOURS]
-        merit = Merit(self.target, self._weight)
-        standings = yield from self._track.race(self._current, {v: neighbours[v] for v in field}, self._tabu, merit)
-        if not standings:
-            self._stalls = math.inf
-            return
-        self._current, self._score = next(iter(standings.items()))
-        self._tabu.append(self._current)
-        judge = Merit(self.target, max(_WEIGHT, self._weight))
-        if judge.of(self._score) < judge.of(self._best):
-            self._best, self._stalls = self._score, 0
-        else:
-            self._stalls += 1
-        # A shortfall weighs more for each iteration spent short of the target, and less for each spent above it.
-        factor = 2.0 if self._score.availability < self.target else 0.5
-        self._weight = min(max(self._weight * factor, _LIGHTEST), _HEAVIEST)
+        own = space.counts(brief.incumbent)
+        counts = min(fleets, key=lambda f: abs(space.fleet.capacity(f) - space.fleet.capacity(own)), default=own)
+        if counts != own and self._draws.random() < 0.5:
+            return space.simplest(space.with_fleet(brief.incumbent, counts))
+        return space.simplest(space.at_random(counts, self._draws))

@@ -12,7 +12,8 @@ from kofn.model.fields import Record, unknown
 from kofn.model.job import OptimizeJob
 from kofn.model.misfits import first_misfit
 from kofn.model.strategy import Strategy
-from kofn.search.problem import Goal, Problem
+from kofn.search.goal import Goal
+from kofn.search.problem import Problem
 from kofn.search.space import Space, Vector
 
 
@@ -98,13 +99,13 @@ def space_of(job: OptimizeJob, source: str = "case") -> Space:
     return space
 
 
-def problem_of(job: OptimizeJob) -> Problem:
-    space = space_of(job)
+def problem_of(job: OptimizeJob, source: str = "case") -> Problem:
+    case, space, is_paper = job.case, space_of(job, source), job.search.name == "paper"
     most = space.fleet.capacity(space.fleet.largest())
-    return Problem(
-        space,
-        tuple(Goal(target, min(capacity_needed(job.case, target), most)) for target in job.goals),
-        job.seed,
-        starts=[space.representative(to_vector(job.case, space, job.strategy))] if job.strategy else [],
-        skips_small_fleets=job.search.name != "paper",
+    goals = tuple(
+        Goal(target, min(capacity_needed(case, target), most), case.assurance, number, case.is_random)
+        for number, target in enumerate(job.goals)
     )
+    standing_for = space.representative if is_paper else space.simplest
+    starts = [standing_for(to_vector(case, space, job.strategy))] if job.strategy else []
+    return Problem(space, goals, job.seed, starts, skips_small_fleets=not is_paper)

@@ -1,53 +1,47 @@
-"""The adaptive search's moves. Each changes one group of variables, so moves in different groups combine."""
+"""The neighbours that the adaptive search tries."""
 
-from functools import reduce
-from operator import itemgetter
-from typing import NamedTuple
+from collections.abc import Iterator
+from itertools import groupby
 
-from kofn.search.merit import Merit
+from kofn.search.effects import Choice
 from kofn.search.space import Space, Vector
 
-
-class Move(NamedTuple):
-    at: int  # the group's first element
-    values: Vector
-
-    def apply(self, vector: Vector) -> Vector:
-        return vector[: self.at] + self.values + vector[self.at + len(self.values) :]
+_CARES = (0.0, 0.3, 0.6, 0.9)
+_MANY = 3  # decisions of a kind, for them to be moved together as well
+_MOST_TOGETHER = 10  # such moves of one kind
 
 
-def moves(space: Space, vector: Vector) -> dict[Vector, Move]:
-    """The simplest forms of a vector's neighbours, each with a move that leads to it."""
-    neighbours: dict[Vector, Move] = {}
-    for decision, values in space.moves(vector):
-        move = Move(space.spans[decision].start, values)
-        if space.suits(neighbour := move.apply(vector)):
-            neighbours.setdefault(space.representative(neighbour), move)
-    neighbours.pop(vector, None)
-    return neighbours
+def changed(space: Space, vector: Vector, choices: list[Choice]) -> Vector | None:
+    """The simplest form of `vector` with those choices, or None if they make no valid plan."""
+    for decision, values in choices:
+        vector = space.changed(vector, decision, values)
+    return space.simplest(vector) if space.suits(vector) else None
 
 
-Effect = tuple[float, float]  # on the logarithm of cost, and on the shortfall in availability
-_BEAM = 24
-_CAUTION = 0.002  # for each move in a combination: effects are measured with noise, and do not quite add up
+def _kinds(space: Space) -> list[list[int]]:
+    """The numbers of the free decisions of each kind, but for the fleet."""
+    free = [
+        number for number, decision in enumerate(space.decisions) if decision.is_free and decision is not space.fleet
+    ]
+    return [list(numbers) for _, numbers in groupby(free, key=lambda number: space.decisions[number].name)]
 
 
-def combinations(vector: Vector, origin: Effect, effects: dict[Move, Effect], merit: Merit) -> list[Vector]:
-    """Where several moves at once would lead if their effects added up, the most promising first.
+def moves_together(space: Space, vector: Vector) -> Iterator[list[Choice]]:
+    """The same step in every decision of a kind, which shows through noise that hides the step in one."""
+    for numbers in _kinds(space):
+        steps = [steps for number in numbers if (steps := [(number, to) for to in space.neighbours(vector, number)])]
+        if len(steps) >= _MANY:
+            for choices in list(zip(*steps, strict=False))[:_MOST_TOGETHER]:
+                yield [(number, space.decisions[number].nearest(values)) for number, values in choices]
 
-    This is how a path slides along the availability boundary: one move saves money, and another makes up for it.
-    """
-    groups: dict[int, list[tuple[Move, Effect]]] = {}
-    for move, effect in effects.items():
-        groups.setdefault(move.at, []).append((move, effect))
-    beam: list[tuple[float, float, float, tuple[Move, ...]]] = [(merit.at(*origin), *origin, ())]
-    # The groups with the largest effects come first, so that the later ones can make up for them.
-    for options in sorted(groups.values(), key=lambda options: -max(abs(effect[1]) for _, effect in options)):
-        beam += [
-            (merit.at(cost + dearer, short + shorter), cost + dearer, short + shorter, (*chosen, move))
-            for move, (more, shorter) in options
-            for dearer in [more + _CAUTION]
-            for _, cost, short, chosen in beam
-        ]
-        beam = sorted(beam, key=itemgetter(0))[:_BEAM]
-    return [reduce(lambda at, move: move.apply(at), chosen, vector) for *_, chosen in beam if len(chosen) > 1]
+
+def fresh_guesses(space: Space, vector: Vector) -> Iterator[list[Choice]]:
+    """A first guess for all decisions of a kind, or of two: thresholds, for one, may do nothing without inspections."""
+    kinds = _kinds(space)
+    for care in _CARES:
+        guess = space.split(space.with_care(space.counts(vector), care))
+        for place, numbers in enumerate(kinds):
+            if len(numbers) > 1 or not place:
+                yield [(number, guess[number]) for number in numbers]
+        if len(kinds) > 1:
+            yield [(number, guess[number]) for number in kinds[0] + kinds[1]]

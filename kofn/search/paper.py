@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from kofn.model.decisions.base import Draws
+from kofn.search.goal import Goal
 from kofn.search.path import Ask, Engine, ReadVisits, Step, Walk
 from kofn.search.problem import Problem
 from kofn.search.regions import roulette
-from kofn.search.scores import Score, rank
+from kofn.search.scores import Score
 from kofn.search.space import Vector
 
 if TYPE_CHECKING:
@@ -21,7 +22,7 @@ Move = tuple[int, int]  # an element, and what is added to it
 @dataclass
 class PaperPath:
     problem: Problem
-    target: float
+    goal: Goal
     number: int
     first_iteration: int
     iterations: int
@@ -77,11 +78,11 @@ class PaperPath:
         }
         scores = yield from self._scores(list(neighbours.values()))
         # A vector that only ties with the best has not beaten it, wherever it falls in the fixed order.
-        to_beat = rank(*self._best, self.target)[:2]
+        to_beat = self.goal.rank(*self._best)[:2]
         allowed = [
             (standing, move, score)
             for (move, vector), score in zip(neighbours.items(), scores, strict=True)
-            if (standing := rank(vector, score, self.target))[:2] < to_beat or move not in self._tabu
+            if (standing := self.goal.rank(vector, score))[:2] < to_beat or move not in self._tabu
         ]
         if not allowed:
             return False
@@ -96,17 +97,15 @@ class PaperPath:
         vector, score = self._current
         region = self._regions.number_of(vector)
         return Step(
-            self.number, iteration, self.target, vector, score, self._best[1], region, self._step_size, regenerated
+            self.number, iteration, self.goal.target, vector, score, self._best[1], region, self._step_size, regenerated
         )
 
 
-async def search(engine: Engine, problem: Problem, settings: "PaperSearch") -> list[list[Vector]]:
+async def search(engine: Engine, problem: Problem, settings: "PaperSearch") -> list[Vector]:
     """For each goal, the best vector that any path has scored."""
     rules = settings.model_dump(exclude={"name", "paths", "bounds", "keep"})
     for number, goal in enumerate(problem.goals):
         first = number * (settings.iterations + 1)
-        await engine.run_paths(
-            [PaperPath(problem, goal.target, path, first, **rules) for path in range(settings.paths)]
-        )
+        await engine.run_paths([PaperPath(problem, goal, path, first, **rules) for path in range(settings.paths)])
     scores = engine.scores()
-    return [[min(scores, key=lambda vector: rank(vector, scores[vector], goal.target))] for goal in problem.goals]
+    return [min(scores, key=lambda vector: goal.rank(vector, scores[vector])) for goal in problem.goals]

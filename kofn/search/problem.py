@@ -3,17 +3,12 @@
 from dataclasses import dataclass
 from functools import cached_property
 from math import ceil
-from typing import NamedTuple
 
+from kofn.search.goal import Goal
 from kofn.search.regions import Regions
 from kofn.search.space import Space, Vector
 
 ROOM = 1.3  # a first guess at the capacity to buy, for each unit that is needed
-
-
-class Goal(NamedTuple):
-    target: float  # of availability
-    capacity: float  # the least that could reach it
 
 
 @dataclass(frozen=True)

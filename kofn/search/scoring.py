@@ -27,6 +27,7 @@ class Scoring:
     seed: int
     format: PlanFormat
     space: Space
+    assured: tuple[float, ...] = ()  # the targets, if a share of lives must meet them
 
     def batch(self, vectors: list[Vector], first: int, stop: int) -> Batch:
         plans = self.format.rows(to_columns(self.space, vectors))
@@ -38,4 +39,8 @@ class Scoring:
         deviations = values - values[:, :, :1]
         shifts = deviations.mean(axis=2, keepdims=True)
         means, squares = (values[:, :, :1] + shifts)[:, :, 0], ((deviations - shifts) ** 2).sum(axis=2)
-        return [Score(results.shape[1], *row) for row in np.hstack([means, squares]).tolist()]
+        rows = np.hstack([means, squares]).tolist()
+        if not self.assured:
+            return [Score(results.shape[1], *row) for row in rows]
+        met = np.column_stack([(values[:, 0] >= target).sum(axis=1) for target in self.assured]).tolist()
+        return [Score.from_numbers(results.shape[1], row + lives) for row, lives in zip(rows, met, strict=True)]

@@ -1,40 +1,165 @@
-"""The last choice among finalists, on replications that the paths never saw."""
+"""Confirming a winner on replications that no path has seen. One that they do not confirm gives way to the next."""
 
 import math
+from collections.abc import Generator, Iterator
+from dataclasses import dataclass, field
+from statistics import NormalDist
+from typing import Any, NamedTuple
 
-from kofn.search.path import Engine
-from kofn.search.scores import Score, rank
-from kofn.search.space import Vector
+from kofn.search.goal import Goal
+from kofn.search.path import Ask
+from kofn.search.race import INDIFFERENCE
+from kofn.search.scores import Score
+from kofn.search.space import Space, Vector
+from kofn.simulation.verdict import has_few_outages
 
-_ROUNDS = 4
-_SURVIVING = 0.55
-_MARGIN = 1.96  # standard errors: the lower end of the 95% interval must meet the target
+WORTH_MORE = 0.005  # a saving of this share of the cost is worth replications beyond those planned
+_Z_CONFIRM = 2.5  # above 1.96, since the test looks several times
+_Z_REJECT = 2.5
+_Z_REPORT = 4.0  # the reported figures should be this many standard errors beyond the target, to show it again
+_TEST_SHARE = 0.3  # of what is left for a plan; the rest is for reporting it
+_LEAST_CHANCE = 0.2  # of being confirmed, for a plan to be tried
+_RISKY, _SAFER = 5, 2  # at most this many are tried before the first safe plan, and after it
+_FEWEST = 8  # replications in a test
 
 
-def _could_beat(score: Score, leader: Score, target: float) -> bool:
-    could_be_feasible = score.assured(-_MARGIN) >= target
-    could_be_cheaper = score.cost - leader.cost < _MARGIN * math.hypot(score.cost_se, leader.cost_se)
-    return could_be_feasible and (could_be_cheaper or leader.assured(_MARGIN) < target)
+class Finalist(NamedTuple):
+    """A plan, with what the search believes of it."""
+
+    vector: Vector
+    log_cost: float
+    log_cost_error: float
+    shortfall: float
+    shortfall_error: float
+
+    def chance_beyond(self, margin: float) -> float:
+        """That it is beyond the target by `margin`."""
+        return NormalDist(self.shortfall, self.shortfall_error + 1e-9).cdf(-margin)
 
 
-async def select(engine: Engine, finalists: list[Vector], target: float, allowance: int, first: int) -> list[Vector]:
-    """The cheapest that surely meets `target`, or else the nearest; then its rivals, the longest-lasting first."""
-    field, dropped = finalists[: max(1, allowance // (2 * _ROUNDS))], list[Vector]()
-    scores: dict[Vector, Score] = {}
-    if len(field) == 1:
-        return field
-    for rounds_left in range(_ROUNDS, 0, -1):  # a lone leader goes on too: rare outages take long to show
-        count = allowance // (rounds_left * len(field))
-        for vector, score in zip(field, await engine.score(field, (first, first + count)), strict=True):
-            scores[vector] = scores[vector].joined(score) if vector in scores else score
-        allowance, first = allowance - count * len(field), first + count
-        leader = min(field, key=lambda vector: rank(vector, scores[vector], target, _MARGIN))
-        # A rival gets some benefit of the doubt: more replications may yet show that it meets the target.
-        rivals = sorted(set(field) - {leader}, key=lambda vector: rank(vector, scores[vector], target, -0.5))
-        staying = [rival for rival in rivals if _could_beat(scores[rival], scores[leader], target)]
-        field = [leader, *staying][: math.ceil(len(field) * _SURVIVING)]
-        dropped = [rival for rival in rivals if rival not in field] + dropped
-    order = field + dropped
-    if scores[order[0]].assured(_MARGIN) < target:  # one that was dropped as too dear may do after all
-        order.insert(0, min(order, key=lambda vector: rank(vector, scores[vector], target, _MARGIN)))
-    return list(dict.fromkeys(order))
+def margin_for(noise: float, replications: float) -> float:
+    """How far beyond the target a plan must be, for that many replications to confirm it and then report it."""
+    return _Z_CONFIRM * math.sqrt(noise / max(1, _TEST_SHARE * replications))
+
+
+@dataclass
+class Selection:
+    goal: Goal
+    noise: float  # see Goal.noise
+    allowance: int  # for the tests, and for reporting the winner on more replications than usual
+    reserve: int  # more of the same, where it is worth it
+    first: int  # the number of the first fresh replication
+    scores: dict[Vector, Score] = field(default_factory=dict)  # on fresh replications
+    rejected: set[Vector] = field(default_factory=set)
+    undecided: list[Vector] = field(default_factory=list)
+    spent: int = 0
+    used: int = 0  # fresh replications, by their numbers
+    to_report: int = 0  # the replications that should show the winner to meet the target
+
+    def _limit(self, saving: float) -> int:
+        left = self.allowance + self.reserve - self.spent
+        return left if saving > WORTH_MORE else min(left, self.allowance)
+
+    def order(self, finalists: list[Finalist], space: Space) -> Iterator[tuple[Vector, float]]:
+        """The plans to try, each with what it would save on the next safe one: risky ones, safe ones, larger ones."""
+        by_cost = sorted(finalists, key=lambda each: (round(each.log_cost, 9), each.vector))
+        margin = margin_for(self.noise, self.allowance)
+        safe = [each for each in by_cost if each.chance_beyond(margin) > 0.9]
+        safe_cost, tried = safe[0].log_cost if safe else math.inf, 0
+        for each in by_cost:
+            saving = safe_cost - each.log_cost
+            is_likely = each.chance_beyond(margin_for(self.noise, self._limit(saving))) > _LEAST_CHANCE
+            is_affordable = tried < _RISKY and 2 * self.spent <= self.allowance + self.reserve
+            if saving > INDIFFERENCE and is_likely and is_affordable:
+                tried += 1
+                yield each.vector, saving
+        last = safe[0] if safe else min(by_cost, key=lambda each: round(each.shortfall + each.shortfall_error, 9))
+        yield last.vector, math.inf
+        for _ in range(_SAFER):
+            last = next((each for each in safe if each.shortfall < last.shortfall - margin), last)
+            yield last.vector, math.inf
+        counts = space.counts(last.vector)
+        most_used = counts.index(max(counts))
+        for more in sorted({1, 2, math.ceil(sum(counts) / 16), math.ceil(sum(counts) / 4)}):
+            larger = tuple(count + more * (kind == most_used) for kind, count in enumerate(counts))
+            if space.is_valid(vector := space.changed(last.vector, 0, larger)):
+                yield space.simplest(vector), math.inf
+
+    def confirms(self, vector: Vector, saving: float, known: Score | None) -> Generator[Ask, Any, bool]:
+        """Test a plan on ever more replications. `known` is its score in the search, which only sizes the test."""
+        goal, limit = self.goal, int(_TEST_SHARE * self._limit(saving))
+        if not goal.target:
+            return True
+        if vector in self.scores or limit < 2:
+            return False
+        expected = self._needed(known, _Z_CONFIRM) if known else 0
+        count = int(min(limit, max(_FEWEST, min(limit, self.allowance) / 30, min(1.3 * expected, limit / 2))))
+        score = None
+        while True:
+            done = score.replications if score else 0
+            (more,), charge = yield Ask([vector], (self.first + done, self.first + count))
+            self.spent += charge
+            self.used = max(self.used, count)
+            score = self.scores[vector] = score.joined(more) if score else more
+            if goal.attained(score, _Z_CONFIRM) >= goal.required:
+                needed = self._needed(score.joined(known) if known else score, _Z_REPORT)
+                self.to_report = int(min(needed, self._limit(saving)))
+                return True
+            if goal.attained(score, -_Z_REJECT) < goal.required:
+                self.rejected.add(vector)
+                return False
+            if count == limit or self._is_out_of_reach(score, limit):
+                if self._is_safe_by_others(score):
+                    needed = self._needed(score, _Z_REPORT)
+                    self.to_report = int(needed) if needed <= self._limit(saving) else 0
+                    return True
+                self.undecided.append(vector)
+                return False
+            count = min(limit, 2 * count)
+
+    def _needed(self, score: Score, z: float) -> float:
+        """The replications that would put a plan with this score `z` standard errors beyond the target."""
+        goal = self.goal
+        if not goal.is_random:
+            return 0
+        if goal.attained(score) <= goal.required:
+            return math.inf
+        if goal.attained(score) == 1:
+            return (z if goal.assurance else 1) * 3 / (1 - goal.required)
+        if goal.assurance:
+            chance = goal.attained(score)
+            return z * z * goal.required * (1 - goal.required) / (chance - goal.required) ** 2
+        down = 1 - score.availability
+        variance = score.availability_squares / max(1, score.replications - 1) / down**2
+        # However far beyond the target it is, a verdict takes a few outages.
+        return variance * max(z * z / math.log((1 - goal.target) / down) ** 2, z)
+
+    def _is_out_of_reach(self, score: Score, limit: int) -> bool:
+        """Even if it is a standard error better than it seems."""
+        hoped = self.goal.shortfall(score) - math.sqrt(self.noise / score.replications)
+        return hoped > -_Z_CONFIRM * math.sqrt(self.noise / limit) and score.replications >= limit / 8
+
+    def _is_safe_by_others(self, score: Score) -> bool:
+        """For a plan with too few outages to go by: whether it is safe if its outages are like those of other plans."""
+        goal = self.goal
+        if goal.assurance or (
+            score.availability < 1 and not has_few_outages(score.availability, score.availability_se)
+        ):
+            return False
+        if not self.noise:  # no plan has had one
+            return score.availability >= goal.target
+        allowed = score.replications / self.noise  # outages, in so many lives
+        seen = allowed * (1 - score.availability) / max(1 - goal.target, 1e-9)
+        return seen + _Z_CONFIRM * math.sqrt(seen) + 3 <= allowed
+
+    def fallback(self, tried: list[Vector], known: dict[Vector, Score]) -> Vector:
+        """Where none is confirmed: the cheapest that seems to meet the target, or else the nearest."""
+
+        def standing(vector: Vector) -> tuple[bool, float]:
+            scores = [score for score in (self.scores.get(vector), known.get(vector)) if score]
+            if not scores:
+                return True, math.inf
+            missing, _, _ = self.goal.rank(vector, scores[0].joined(scores[1]) if len(scores) == 2 else scores[0])
+            return vector in self.rejected, missing
+
+        return min(tried, key=standing)

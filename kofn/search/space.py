@@ -1,8 +1,8 @@
 """The plans that a search may visit. Each is a vector, which holds the values of its decisions one after another."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import accumulate, chain, pairwise
 
 from kofn.model.decisions.base import Decision, Draws, Values, Variable
@@ -11,12 +11,18 @@ from kofn.model.decisions.subsystems import Subsystems
 Vector = tuple[int, ...]
 
 
+@lru_cache(maxsize=1024)
+def _types_in(fleet: Values) -> frozenset[int]:
+    return frozenset(kind for kind, count in enumerate(fleet) if count)
+
+
 class _Plan:
     """A vector as its decisions read it."""
 
     def __init__(self, space: "Space", vector: Sequence[int]) -> None:
         self._space, self._vector = space, vector
         self.fleet = space.counts(vector)
+        self._present = _types_in(self.fleet)
 
     def __getitem__(self, column: str) -> float:
         position = self._space.positions.get(column)
@@ -25,7 +31,7 @@ class _Plan:
         return self._space.variables[position].meaning(self._vector[position])
 
     def has_any(self, types: Values) -> bool:
-        return any(map(self.fleet.__getitem__, types))
+        return not self._present.isdisjoint(types)
 
 
 @dataclass(frozen=True)
@@ -62,6 +68,10 @@ class Space:
     def lows(self) -> Vector:
         return tuple(variable.low for variable in self.variables)
 
+    @cached_property
+    def highs(self) -> Vector:
+        return tuple(variable.high for variable in self.variables)
+
     def columns(self, vector: Vector) -> dict[str, float]:
         """As `Strategy.columns` gives them."""
         chosen = {each.column: each.meaning(number) for each, number in zip(self.variables, vector, strict=True)}
@@ -75,6 +85,10 @@ class Space:
 
     def split(self, vector: Vector) -> list[Values]:
         return [vector[span] for span in self.spans]
+
+    def distance(self, one: Vector, other: Vector) -> int:
+        """The number of decisions in which they differ."""
+        return sum(one[span] != other[span] for span in self.spans)
 
     def changed(self, vector: Vector, decision: int, values: Values) -> Vector:
         span = self.spans[decision]
@@ -102,6 +116,10 @@ class Space:
         """The representative of this valid vector, less what is certain to cost money and change nothing else."""
         plan = _Plan(self, vector)
         return tuple(chain(*[decision.simplest(vector[span], plan) for decision, span in self._parts]))
+
+    def neighbours(self, vector: Vector, decision: int) -> Iterable[Values]:
+        """Of one decision, whether they are within its range or not."""
+        return self.decisions[decision].neighbours(vector[self.spans[decision]], _Plan(self, vector))
 
     def moves(self, vector: Vector) -> Iterator[tuple[int, Values]]:
         """The number of each decision, with each other choice within its range that one move leads to."""

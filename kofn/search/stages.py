@@ -1,144 +1,224 @@
-"""The adaptive search as a whole: stages of paths that narrow from the whole space to the best plans, then a selection.
+"""The adaptive search as a whole: a survey, stages of paths that narrow toward the best plans, and a decision.
 
 Paths pool what they know only between stages, so their timing within a stage cannot change the result.
 """
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 from kofn.model.job import AdaptiveSearch
-from kofn.search.adaptive import AdaptivePath
-from kofn.search.merit import Merit
-from kofn.search.path import Engine
-from kofn.search.problem import ROOM, Goal, Problem
-from kofn.search.race import GROWTH
-from kofn.search.schedule import Schedule
-from kofn.search.scores import SELECTION, TRUSTED, Score, rank, well_measured
-from kofn.search.selection import select
-from kofn.search.space import Vector
+from kofn.search.adaptive import AdaptivePath, Brief
+from kofn.search.decision import Conclusion, Decider, answered
+from kofn.search.evidence import GROWTH, Ladder
+from kofn.search.goal import Goal
+from kofn.search.path import Engine, Step
+from kofn.search.problem import Problem
+from kofn.search.race import race_price, width_of
+from kofn.search.schedule import Schedule, problem_width
+from kofn.search.scores import SELECTION, TRUSTED, Score
+from kofn.search.selection import margin_for
+from kofn.search.space import Space, Vector
+from kofn.search.starts import Archive, first_guesses, other_makes, starts_among
 
 
 class _Stage(NamedTuple):
     share: float  # of the budget
     paths: float  # of search.paths
-    seeded: float  # of those paths start from the best plans known, and the rest from little-visited regions
-    apart: int  # elements in which their starts differ at least
+    gap: float  # another make or fleet gets a path if it costs at most this share more than the best
     explores: bool
-    iterations: int  # that each path should afford
+    races: float  # that each path should afford
 
 
+# See "How the constants were found" in docs/search.md.
 _STAGES = (
-    _Stage(share=3, paths=1.0, seeded=0.4, apart=6, explores=True, iterations=8),
-    _Stage(share=2, paths=1.0, seeded=0.8, apart=5, explores=True, iterations=6),
-    _Stage(share=2, paths=0.6, seeded=1.0, apart=4, explores=False, iterations=6),
-    _Stage(share=2, paths=0.4, seeded=1.0, apart=3, explores=False, iterations=6),
+    _Stage(share=12, paths=1.0, gap=math.inf, explores=True, races=3),
+    _Stage(share=14, paths=0.75, gap=0.06, explores=True, races=2),
+    _Stage(share=26, paths=0.5, gap=0.02, explores=False, races=2),
 )
-_MAKES = 3  # while exploring, the best plan of each of this many makes starts a path
-_SELECTION_SHARE = 1.2
-_FINALISTS, _SAFE_FINALISTS = 16, 3
-_RACE = 230  # replications in an iteration, for each that a neighbour gets in the first lap
-_MOST_ITERATIONS = 100  # of a path in a stage
-_WEIGHT = 0.3  # of a shortfall in availability, when ranking all that is known
+_SURVEY, _BASELINE, _FINAL, _CONFIRMATION = 1.5, 2.5, 32, 9  # their shares
+_PATHS, _FEWEST_PATHS, _MOST_PATHS = 4, 2, 48
+_ORDINARY_WIDTH = 70
+_MOST_RACES = 1.15  # times those that a path should afford
+_RACES_TO_FAILURE = 3
+_FIRST_OUTAGES = 2  # that a plan at the target should have in its first score
 
 
-def _ranked(scores: dict[Vector, Score], target: float, caution: float) -> list[Vector]:
-    """The well-measured vectors, best first, each counted `caution` standard errors worse than it seems."""
-    merit = Merit(target, _WEIGHT)
-    standing = {
-        vector: merit.of(score) + (caution * merit.error(score) if score.replications > 1 else 0)
-        for vector, score in well_measured(scores).items()
-    }
-    return sorted(standing, key=lambda vector: (standing[vector], vector))
+class _Search:
+    def __init__(self, engine: Engine, problem: Problem, settings: AdaptiveSearch, schedule: Schedule) -> None:
+        self._engine, self._problem, self._settings, self._schedule = engine, problem, settings, schedule
+        self._space = problem.space
+        self._width = problem_width(problem)
+        shares = [_SURVEY, _STAGES[0].share, _SURVEY, *(stage.share for stage in _STAGES[1:])]
+        shares += [_BASELINE, _FINAL, _CONFIRMATION]
+        self._shares = shares + [share / 2 for share in shares] * (len(problem.goals) - 1)
+        self._ladder = Ladder(settings.replications or 1)
+        self._paths = settings.paths or _PATHS
+        self._candidates = list(problem.starts)  # surveyed, or stood on by a path
+        self._noise = 0.0
+        self._fresh = SELECTION  # the first fresh replication that is unused
 
+    def _allowance(self) -> int:
+        left = sum(self._shares)
+        return self._schedule.allow(self._shares.pop(0) / left, self._engine.simulated)
 
-def _spread_out(vectors: list[Vector], count: int, apart: int) -> list[Vector]:
-    chosen: list[Vector] = []
-    for vector in vectors:
-        if len(chosen) == count:
-            break
-        if all(sum(a != b for a, b in zip(vector, other, strict=True)) >= apart for other in chosen):
-            chosen.append(vector)
-    return chosen
-
-
-def _single_makes(problem: Problem, goal: Goal) -> list[Vector]:
-    """Each make is a basin of its own: a fleet of each alone, the cheapest for their capacity first."""
-    space, fleet, vectors = problem.space, problem.space.fleet, []
-    for kind in sorted(range(len(fleet.prices)), key=lambda kind: fleet.prices[kind] / fleet.capacities[kind]):
-        vector = space.with_care(fleet.of_one_type(kind, ROOM * goal.capacity), 0.5)
-        if space.capacity(vector) >= goal.capacity:
-            vectors.append(space.representative(vector))
-    return vectors
-
-
-def _paths(
-    engine: Engine, problem: Problem, settings: AdaptiveSearch, goal: Goal, stage: _Stage, allowance: int, most: int
-) -> list[AdaptivePath]:
-    count, scores = math.ceil(stage.paths * settings.paths - 1e-9), engine.scores()
-    ranked = _ranked(scores, goal.target, caution=1) or problem.starts
-    seeded = math.ceil(stage.seeded * count - 1e-9)
-    if not scores:
-        starts = [*problem.starts, *_single_makes(problem, goal)]
-    elif stage.explores:
-        makes = {problem.regions.all[problem.regions.number_of(vector)].leader: vector for vector in reversed(ranked)}
-        starts = _spread_out(sorted(makes.values(), key=ranked.index)[:_MAKES] + ranked, seeded, stage.apart)
-    else:
-        starts = _spread_out(ranked, seeded, stage.apart)
-    sure = [s for s in scores.values() if s.replications >= TRUSTED and not rank((), s, goal.target, margin=2)[0]]
-    affordable = max(1, allowance / (count * stage.iterations * _RACE))
-    return [
-        AdaptivePath(
-            problem=problem,
-            goal=goal,
-            number=number,
-            start=starts[number] if number < len(starts) else None,
-            incumbent=ranked[0] if ranked else None,
-            ceiling=min((score.cost + 3 * score.cost_se for score in sure), default=math.inf),
-            explores=stage.explores,
-            first_iteration=max((step.iteration + 1 for step in engine.steps), default=0),
-            iterations=most,
-            allowance=allowance // count,
-            base=settings.replications or 1,
-            level=0 if settings.replications else round(math.log(affordable, GROWTH)),
-            tabu_size=settings.tabu_size,
-            patience=settings.patience,
-        )
-        for number in range(count)
-    ]
-
-
-def _finalists(engine: Engine, problem: Problem, goal: Goal) -> list[Vector]:
-    scores = engine.scores()
-    ranked = _ranked(scores, goal.target, caution=0)
-    # The best sit on the boundary, and may all turn out to be just short of it: hence some safer and some larger.
-    safe = sorted(ranked, key=lambda vector: rank(vector, scores[vector], goal.target, margin=3))[:_SAFE_FINALISTS]
-    space = problem.space
-    best = ranked[0] if ranked else space.fallback
-    counts = space.counts(best)
-    leader = counts.index(max(counts))
-    larger = [(*counts[:leader], counts[leader] + more, *counts[leader + 1 :]) for more in (0, 1, 3)]
-    fallbacks = [space.representative(space.with_fleet(best, fleet)) for fleet in larger]
-    return list(dict.fromkeys([*safe, *problem.starts, *fallbacks, *ranked[:_FINALISTS]]))
-
-
-async def search(engine: Engine, problem: Problem, settings: AdaptiveSearch, schedule: Schedule) -> list[list[Vector]]:
-    """For each goal, the winner and then its rivals. Later goals build on the earlier, and get half as much."""
-    shares = [*(stage.share for stage in _STAGES), _SELECTION_SHARE]
-    shares += [share / 2 for share in shares] * (len(problem.goals) - 1)
-
-    def allowance() -> int:
-        left = sum(shares)
-        return schedule.allow(shares.pop(0) / left, engine.simulated)
-
-    choices, first = [], SELECTION
-    for goal in problem.goals:
+    async def for_goal(self, goal: Goal, *, with_baseline: bool) -> Conclusion:
+        await self._begin(goal)
+        steps: list[Step] = []
         for number, stage in enumerate(_STAGES):
-            most = len(range(number, settings.iterations, len(_STAGES))) if settings.iterations else _MOST_ITERATIONS
-            paths = _paths(engine, problem, settings, goal, stage, allowance(), most)
-            if most:
-                await engine.run_paths(paths)
-        # In a small space the paths run out of new vectors, and what they leave need not all be spent here.
-        allowed = min(allowance(), max(engine.simulated, 2000))
-        choices.append(await select(engine, _finalists(engine, problem, goal), goal.target, allowed, first))
-        first += allowed
-    return choices
+            if number == 1:
+                await self._survey(goal, other_makes(self._space, goal, self._best(goal)), self._allowance())
+            steps = await self._run(goal, stage, self._iterations_in(number)) or steps
+        best = self._best(goal)
+        reactive = self._space.run_to_failure() if with_baseline else None
+        allowance = self._allowance()
+        baseline = await self._run_to_failure(goal, reactive, best, allowance) if reactive else None
+
+        ends = {step.path: step.vector for step in steps}
+        decider = self._decider(self._space, goal)
+        await decider.race([best, *ends.values(), *self._problem.starts, *filter(None, [baseline])], self._allowance())
+        reserve = self._schedule.reserve // (len(self._problem.goals) - goal.number)
+        spent = self._engine.simulated
+        allowance = self._allowance()
+        conclusion = await decider.conclude(
+            allowance, reserve, self._settings.runners_up if self._schedule.budget.runner_up else 0, steps
+        )
+        self._schedule.plan_more(self._engine.simulated - spent + conclusion.to_report - allowance)
+        self._fresh += decider.fresh_used
+        if reactive and reactive.is_valid(conclusion.winner):
+            baseline = conclusion.winner
+        return replace(conclusion, baseline=baseline)
+
+    async def _begin(self, goal: Goal) -> None:
+        """The first survey, by which the ladder, the paths and a default budget are sized."""
+        share, allowance = self._shares[0] / sum(self._shares), self._allowance()
+        if not goal.number:
+            scale = allowance / share / self._schedule.budget.usual
+            paths = round(_PATHS * math.sqrt(max(scale, 1.0) if scale > 0.25 else scale))
+            self._paths = self._settings.paths or min(max(paths, _FEWEST_PATHS), _MOST_PATHS)
+        first_score = self._affordable(_STAGES[0], allowance * _STAGES[0].share / _SURVEY)
+        if not goal.number and not self._settings.replications:
+            self._ladder = Ladder(Ladder(1).replications(Ladder(1).rung_near(first_score / GROWTH)))
+        await self._survey(goal, [*self._problem.starts, *first_guesses(self._space, goal)], allowance)
+        lacking = _FIRST_OUTAGES * self._noise / max(first_score, 1) - 1
+        most = self._schedule.reserve / 2 / (len(self._problem.goals) - goal.number)
+        self._schedule.plan_more(min(lacking * allowance / share, most))
+
+    async def _survey(self, goal: Goal, vectors: list[Vector], allowance: int) -> None:
+        vectors = list(dict.fromkeys(vectors))[: max(1, allowance // self._ladder.base)]
+        rung = self._ladder.rung_near(allowance / max(1, len(vectors)) / math.sqrt(GROWTH))
+        if allowance >= self._ladder.base or not self._engine.simulated:
+            scores = await self._engine.score(vectors, self._ladder.edges(rung)) if vectors else []
+            self._candidates += vectors
+            self._noise = goal.noise(scores) or self._noise
+
+    def _scores(self) -> dict[Vector, Score]:
+        scores = self._engine.scores()
+        return {vector: scores[vector] for vector in self._candidates if vector in scores}
+
+    def _best(self, goal: Goal) -> Vector:
+        return starts_among(self._space, goal, self._scores(), 1, 0)[0]
+
+    def _iterations_in(self, stage: int) -> int:
+        if not self._settings.iterations:
+            return math.ceil(_MOST_RACES * self._races(_STAGES[stage]))
+        each, more = divmod(self._settings.iterations, len(_STAGES))
+        return each + (stage < more)
+
+    def _count(self, stage: _Stage) -> int:
+        """With many paths, the later stages keep most of them, so that a cluster stays busy."""
+        return min(self._paths, max(_FEWEST_PATHS, math.ceil(stage.paths * self._paths), self._paths - _PATHS))
+
+    def _races(self, stage: _Stage) -> float:
+        """That each path should afford: more where there is more to decide."""
+        return stage.races * max(1, math.sqrt(self._width / _ORDINARY_WIDTH))
+
+    def _affordable(self, stage: _Stage, allowance: float) -> float:
+        """Replications for a neighbour's first score."""
+        return allowance / (self._count(stage) * self._races(stage) * race_price(self._width))
+
+    def _ceiling(self, goal: Goal, scores: dict[Vector, Score]) -> float:
+        sure = (s for s in scores.values() if s.replications >= TRUSTED and goal.attained(s, 3) >= goal.required)
+        return min((score.cost + 3 * score.cost_se for score in sure), default=math.inf)
+
+    def _brief(self, goal: Goal, stage: _Stage, allowance: int, iterations: int) -> Brief:
+        scores = self._scores()
+        self._noise = goal.noise(scores.values()) or self._noise
+        to_confirm = allowance * _CONFIRMATION / stage.share + self._schedule.reserve / 4
+        return Brief(
+            goal=goal,
+            explores=stage.explores,
+            incumbent=starts_among(self._space, goal, scores, 1, 0)[0],
+            ceiling=self._ceiling(goal, scores),
+            noise=self._noise,
+            margin=margin_for(self._noise, to_confirm) / 2,
+            ladder=self._ladder,
+            rung=0 if self._settings.replications else self._ladder.rung_near(self._affordable(stage, allowance)),
+            width=self._width,
+            allowance=allowance // self._count(stage),
+            first_iteration=max((step.iteration + 1 for step in self._engine.steps), default=0),
+            iterations=iterations,
+            tabu_size=self._settings.tabu_size,
+            patience=self._settings.patience,
+        )
+
+    async def _run(self, goal: Goal, stage: _Stage, iterations: int) -> list[Step]:
+        allowance, count = self._allowance(), self._count(stage)
+        if not iterations:
+            return []
+        brief = self._brief(goal, stage, allowance, iterations)
+        seeded = count - count // 4 if stage.explores else count
+        starts: list[Vector | None] = [
+            *starts_among(self._space, goal, self._scores(), count, stage.gap, fill_to=seeded)
+        ]
+        if stage is _STAGES[0]:
+            starts = list(dict.fromkeys([*self._problem.starts, *starts]))[:count]
+        archive = Archive(self._space, self._ladder, self._engine.scores())
+        starts += [None] * (count - len(starts))
+        before = len(self._engine.steps)
+        await self._engine.run_paths(
+            [
+                AdaptivePath(self._problem, brief, number, start, archive.near(start) if start else {})
+                for number, start in enumerate(starts)
+            ]
+        )
+        steps = self._engine.steps[before:]
+        self._candidates += [step.vector for step in steps]
+        return steps
+
+    def _decider(self, space: Space, goal: Goal) -> Decider:
+        return Decider(self._engine, replace(self._problem, space=space), goal, self._ladder, self._noise, self._fresh)
+
+    async def _run_to_failure(self, goal: Goal, space: Space, best: Vector, allowance: int) -> Vector:
+        """The best plan in `space`, which does nothing preventive, by one short path that leaves no trace."""
+        if space.is_valid(best):
+            return best
+        problem, end = replace(self._problem, space=space), self._engine.simulated + allowance
+        guesses = [space.simplest(space.nearest(best)), *first_guesses(space, goal)]
+        await self._survey(goal, guesses, allowance // 5)
+        scores = {vector: score for vector, score in self._scores().items() if space.is_valid(vector)}
+        if not scores:
+            return guesses[0]
+        (start,) = starts_among(space, goal, scores, 1, 0)
+        width, for_path = width_of(space, start), max(0, end - self._engine.simulated) * 3 // 5
+        brief = self._brief(goal, _STAGES[-1], allowance, _RACES_TO_FAILURE)._replace(
+            ceiling=math.inf,
+            margin=0.0,
+            rung=self._ladder.rung_near(for_path / (_RACES_TO_FAILURE * race_price(width))),
+            width=width,
+            allowance=for_path,
+        )
+        known = Archive(space, self._ladder, self._engine.scores()).near(start)
+        steps: list[Step] = []
+        await answered(self._engine, AdaptivePath(problem, brief, self._paths, start, known).walk(), steps)
+        decider = self._decider(space, goal)
+        await decider.race([steps[-1].vector if steps else start], max(0, end - self._engine.simulated), rounds=3)
+        return decider.leader
+
+
+async def search(
+    engine: Engine, problem: Problem, settings: AdaptiveSearch, schedule: Schedule, *, with_baseline: bool
+) -> list[Conclusion]:
+    """One for each goal. Later goals build on the earlier, and get half as much."""
+    whole = _Search(engine, problem, settings, schedule)
+    return [await whole.for_goal(goal, with_baseline=with_baseline) for goal in problem.goals]

@@ -3,26 +3,23 @@
 import math
 from collections.abc import Iterable
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
+from kofn.model.case import Case
 from kofn.model.durations import DAYS_A_YEAR
-from kofn.simulation import measures
+from kofn.simulation import measures, verdict
 from kofn.simulation.simulator import Simulator
+from kofn.simulation.verdict import Z_95, Interval
 
 PERCENTILES = (5, 50, 95)
-_Z = 1.959964
+# Columns that are one measure's mean over another's.
+_RATIOS = {
+    "outage_hours": (measures.LOST_LOAD_HOURS, measures.OUTAGES),
+    "cost_per_energy": (measures.MAINTENANCE_COST, measures.ENERGY),
+}
 _PIECE = 65_536  # values at a time, which keeps temporary arrays small
-
-
-class Interval(NamedTuple):
-    """A mean with its 95% confidence interval."""
-
-    mean: float
-    se: float
-    low: float
-    high: float
 
 
 @lru_cache(maxsize=256)
@@ -61,12 +58,12 @@ def availability_interval(values: np.ndarray, *, is_random: bool) -> Interval:
     mean, se, low, high = interval_of(values)
     if is_random and mean in (0, 1):
         # Nothing varied, which is not certainty: up to this share of replications could still differ.
-        unseen = -math.expm1(math.log(0.05) / len(values))
-        return Interval(mean, unseen / _Z, max(0.0, mean - unseen), min(1.0, mean + unseen))
+        unseen = verdict.unseen_share(len(values))
+        return Interval(mean, unseen / Z_95, max(0.0, mean - unseen), min(1.0, mean + unseen))
     return Interval(mean, se, max(low, 0.0), min(high, 1.0))
 
 
-def _percentiles(name: str, values: np.ndarray) -> dict[str, float]:
+def percentiles(name: str, values: np.ndarray) -> dict[str, float]:
     """Each error comes from the order statistics one standard deviation of rank to either side. Sorts `values`."""
     values.sort()
     last = len(values) - 1
@@ -93,7 +90,7 @@ class _Moments:
         self.kept = np.empty((2, count))  # availability and cost, for percentiles
         sums: Any = 0.0
         squares: Any = 0.0
-        product, done = 0.0, 0
+        products, done = dict.fromkeys(_RATIOS.values(), 0.0), 0
         for block in blocks:
             if not done:
                 origin = block[0].copy()
@@ -101,33 +98,59 @@ class _Moments:
             done += len(block)
             deviations = block - origin
             sums = sums + deviations.sum(axis=0)
-            product += float((deviations[:, measures.LOST_LOAD_HOURS] * deviations[:, measures.OUTAGES]).sum())
+            for above, below in products:
+                products[above, below] += float((deviations[:, above] * deviations[:, below]).sum())
             deviations *= deviations
             squares = squares + deviations.sum(axis=0)
         pairs = count * (count - 1) or math.nan
         self.means: list[float] = (origin + sums / count).tolist()
         self.errors: list[float] = np.sqrt(np.maximum(squares - sums * sums / count, 0) / pairs).tolist()
-        self._covariance = (product - float(sums[measures.LOST_LOAD_HOURS] * sums[measures.OUTAGES]) / count) / pairs
+        self._covariances = {
+            (above, below): (product - float(sums[above] * sums[below]) / count) / pairs
+            for (above, below), product in products.items()
+        }
 
-    def outage_hours(self) -> tuple[float, float]:
-        """The mean length of an outage, with the delta method's error."""
-        outages = self.means[measures.OUTAGES]
-        if not outages:
+    def ratio(self, above: int, below: int) -> tuple[float, float]:
+        """Of the means of two measures, with the delta method's error."""
+        if not self.means[below]:
             return math.nan, math.nan
-        ratio = self.means[measures.LOST_LOAD_HOURS] / outages
-        variance = self.errors[measures.LOST_LOAD_HOURS] ** 2 + (ratio * self.errors[measures.OUTAGES]) ** 2
-        return ratio, math.sqrt(abs(variance - 2 * ratio * self._covariance)) / outages
+        ratio = self.means[above] / self.means[below]
+        variance = self.errors[above] ** 2 + (ratio * self.errors[below]) ** 2
+        return ratio, math.sqrt(abs(variance - 2 * ratio * self._covariances[above, below])) / self.means[below]
+
+
+def interval_columns(name: str, interval: Interval) -> dict[str, float]:
+    return dict(zip((name, f"{name}_se", f"{name}_low", f"{name}_high"), interval, strict=True))
+
+
+def _standing(case: Case, availability: Interval, lives: np.ndarray) -> dict[str, Any]:
+    """How a plan stands to the target. `lives` are the availabilities of its replications."""
+    chance = verdict.chance_interval(int(np.count_nonzero(lives >= case.target)), len(lives))
+    attained = verdict.with_few_outages_in_mind(availability)
+    has_few_outages = attained.low < availability.low
+    if not case.is_random:
+        chance = Interval(chance.mean, 0.0, chance.mean, chance.mean)
+        attained = Interval(availability.mean, 0.0, availability.mean, availability.mean)
+    judged, required = (chance, case.assurance) if case.assurance else (attained, case.target)
+    if case.availability_target is None:
+        chance = Interval(math.nan, math.nan, math.nan, math.nan)
+    return {
+        "feasible": judged.mean >= required,
+        "verdict": verdict.verdict(judged, required),
+        "replications_to_settle": verdict.replications_to_settle(judged, required, len(lives)),
+        "few_outages": has_few_outages,
+        **interval_columns("chance_of_target", chance),
+    }
 
 
 def summarise(simulator: Simulator, counts: list[int], blocks: Iterable[np.ndarray], count: int) -> dict[str, Any]:
     """The estimates of a summary, from `count` replications of a fleet of `counts`."""
     case, moments = simulator.case, _Moments(blocks, count)
     availability = availability_interval(moments.kept[measures.AVAILABILITY], is_random=case.is_random)
-    summary: dict[str, Any] = {}
-    for name, (mean, se, low, high) in [("availability", availability), ("cost", interval_of(moments.kept[1]))]:
-        summary |= {name: mean, f"{name}_se": se, f"{name}_low": low, f"{name}_high": high}
+    summary: dict[str, Any] = interval_columns("availability", availability)
+    summary |= interval_columns("cost", interval_of(moments.kept[measures.COST]))
     summary["initial_cost"] = case.purchase_cost(counts)
-    summary["feasible"] = availability.mean >= case.target
+    summary |= _standing(case, availability, moments.kept[measures.AVAILABILITY])
     summary["replications"] = count
     summary["outage_seen"] = moments.means[measures.OUTAGES] > 0
     for name, mean, se in zip(simulator.measures[2:], moments.means[2:], moments.errors[2:], strict=True):
@@ -136,5 +159,6 @@ def summarise(simulator: Simulator, counts: list[int], blocks: Iterable[np.ndarr
     for name in ("maintenance_cost", "lost_load_hours", "unserved"):
         summary[f"{name}_per_year"] = summary[name] / years
         summary[f"{name}_per_year_se"] = summary[f"{name}_se"] / years
-    summary["outage_hours"], summary["outage_hours_se"] = moments.outage_hours()
-    return summary | _percentiles("availability", moments.kept[0]) | _percentiles("cost", moments.kept[1])
+    for name, pair in _RATIOS.items():
+        summary[name], summary[f"{name}_se"] = moments.ratio(*pair)
+    return summary | percentiles("availability", moments.kept[0]) | percentiles("cost", moments.kept[1])

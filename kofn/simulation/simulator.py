@@ -38,7 +38,7 @@ class Simulator:
         row = plans[len(plans) // 2]
         values = np.where(self.format.is_days, row / self.ticks_a_day, row).tolist()
         load = load_of(self.case, dict(zip(self.format.defaults, values, strict=True)))
-        return SECONDS_AN_EVENT * self._workload.effort(load, is_extended=self.is_extended(plans))
+        return SECONDS_AN_EVENT * self._workload.effort(load)
 
 
 simulator_for = by_identity(Simulator)

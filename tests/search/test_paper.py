@@ -5,9 +5,10 @@ import contextlib
 import kofn
 from kofn.inputs.checks import checked_job
 from kofn.search.encoding import space_of
+from kofn.search.goal import Goal
 from kofn.search.paper import PaperPath
 from kofn.search.path import Ask, Step
-from kofn.search.problem import Goal, Problem
+from kofn.search.problem import Problem
 from kofn.search.scores import Score
 from tests.builders import case
 
@@ -19,7 +20,7 @@ RULES = {"replications": 30, "tabu_size": 7, "patience": 3, "max_step": 3, "rege
 
 def walk(cost, start, iterations, **rules):
     problem = Problem(SPACE, (Goal(0.9, 1),), 0, [(1, 2, 2, 1, 1, start)], skips_small_fleets=False)
-    path = PaperPath(problem, 0.9, 0, 0, iterations, **RULES | rules).walk()
+    path = PaperPath(problem, problem.goals[0], 0, 0, iterations, **RULES | rules).walk()
     steps, reads, answer = [], [], None
     with contextlib.suppress(StopIteration):
         while True:

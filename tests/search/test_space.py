@@ -9,8 +9,9 @@ from kofn.inputs.checks import checked_job
 from kofn.model.decisions.base import Draws
 from kofn.model.misfits import first_misfit
 from kofn.search.encoding import space_of, to_strategy
+from kofn.search.goal import Goal
 from kofn.search.regions import Regions, roulette
-from kofn.search.scores import Score, rank
+from kofn.search.scores import Score
 from kofn.search.scoring import Scoring
 from kofn.simulation.batch import Batch, run_batch
 from kofn.simulation.simulator import simulator_for
@@ -112,4 +113,4 @@ def test_roulette_weighs_a_region_by_one_over_one_plus_its_visits():
 
 def test_feasible_beats_infeasible_then_cheaper_or_more_available_wins():
     best_first = [(0.9, 10), (0.99, 20), (0.8, 30), (0.8, 40), (0.5, 1)]
-    assert sorted(set(best_first), key=lambda pair: rank((), Score(30, *pair, 0, 0), 0.9)) == best_first
+    assert sorted(set(best_first), key=lambda pair: Goal(0.9, 1).rank((), Score(30, *pair, 0, 0))) == best_first

@@ -91,6 +91,11 @@ class Subsystems(Decision):
         for removed in sorted({1, int(1 / ratio), math.ceil(1 / ratio), *(spare // part for part in (1, 2, 12))} - {0}):
             for added in sorted({int(removed * ratio + 1e-9), math.ceil(removed * ratio - 1e-9)} - {0}):
                 yield _changed(counts, {old: -removed, new: added})
+        # And the least swaps that give up capacity.
+        if ratio > 1:
+            yield _changed(counts, {old: -1, new: math.ceil(ratio - 1e-9) - 1})
+        elif ratio < 1:
+            yield _changed(counts, {old: -int(1 / ratio + 1e-9) - 1, new: 1})
 
     def suits(self, values: Values, plan: Plan) -> bool:
         return 1 <= sum(values) <= self.most

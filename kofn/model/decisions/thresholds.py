@@ -51,9 +51,13 @@ class Thresholds(Decision):
         preventive, opportunistic, restore_to = self.variables
         return preventive.high, opportunistic.high, restore_to.low
 
+    @cached_property
+    def is_free(self) -> bool:
+        return self.states > 2 and any(variable.low < variable.high for variable in self.variables)
+
     def neighbours(self, values: Values, plan: Plan) -> Iterator[Values]:
         states, (preventive, opportunistic, restore_to) = self.states, values
-        if states == 2 or not plan.has_any(self.types):
+        if not plan.has_any(self.types):
             return
         calls = min(preventive, states - 1)
         works = min(calls, opportunistic)

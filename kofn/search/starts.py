@@ -1,0 +1,104 @@
+"""Where the paths of a stage start, and what each is told of the scores so far."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from kofn.model.decisions.base import Values
+from kofn.search.effects import most_telling
+from kofn.search.evidence import Ladder
+from kofn.search.goal import Goal
+from kofn.search.race import STRICT
+from kofn.search.scores import Score
+from kofn.search.space import Space, Vector
+
+WEIGHT = 0.2  # of a shortfall, when plans that a path may yet improve are compared
+_ROOMS = (1.3, 1.15, 1.6, 1.05, 2.2)  # capacity to try, for each unit that is needed
+_CARES = (0.5, 0.0, 0.85)
+_APART = 3  # decisions in which two starts with one fleet differ at least, if they can
+
+
+def _makes(space: Space) -> list[int]:
+    """The types that may be bought, the cheapest for their capacity first."""
+    fleet = space.fleet
+    kinds = [kind for kind, variable in enumerate(fleet.variables) if variable.low < variable.high]
+    return sorted(kinds, key=lambda kind: fleet.prices[kind] / fleet.capacities[kind]) or [0]
+
+
+def _hopeful(space: Space, goal: Goal, vectors: Iterator[Vector]) -> list[Vector]:
+    return [v for v in dict.fromkeys(map(space.simplest, vectors)) if space.capacity(v) >= goal.capacity]
+
+
+def first_guesses(space: Space, goal: Goal) -> list[Vector]:
+    """Fleets of one make each, of several sizes and with more or less upkeep. The likeliest come first."""
+    sizes = [
+        *((room * goal.capacity, 0) for room in _ROOMS),
+        (goal.capacity, 0),
+        (goal.capacity, 1),
+        (goal.capacity, 2),
+    ]
+    fleets = [space.fleet.of_one_type(kind, *size) for size in sizes for kind in _makes(space)]
+    guesses = (space.with_care(counts, care) for care in _CARES for counts in dict.fromkeys(fleets))
+    return _hopeful(space, goal, guesses) or [space.simplest(space.fallback)]
+
+
+def other_makes(space: Space, goal: Goal, best: Vector) -> list[Vector]:
+    """The best plan's maintenance with a fleet of each make, so that no make loses for a poor first guess."""
+    capacity = space.capacity(best)
+    sizes = [*((capacity, more) for more in (0, -1, 1)), *((capacity * factor, 0) for factor in (0.96, 1.04, 0.9, 1.1))]
+    fleets = [space.fleet.of_one_type(kind, *size) for size in sizes for kind in _makes(space)]
+    return _hopeful(space, goal, (space.with_fleet(best, counts) for counts in dict.fromkeys(fleets)))
+
+
+def _make_of(space: Space, vector: Vector) -> int:
+    """The type that gives most of the capacity that is bought."""
+    fleet = space.fleet
+    bought = [(n - low) * each for n, low, each in zip(space.counts(vector), fleet.lows, fleet.capacities, strict=True)]
+    return bought.index(max(bought))
+
+
+def starts_among(
+    space: Space, goal: Goal, scores: dict[Vector, Score], count: int, gap: float, fill_to: int = 1
+) -> list[Vector]:
+    """At most `count` good plans that differ: in their make if they can, or else in their fleet, or else otherwise.
+
+    Another make or fleet gets a start if its merit is within `gap` of the best. Other plans only make up `fill_to`.
+    """
+    merits = {vector: goal.merit(score, WEIGHT) for vector, score in scores.items()}
+    ranked = sorted(merits, key=lambda vector: (merits[vector], vector))
+    close = [vector for vector in ranked if merits[vector] <= merits[ranked[0]] + gap]
+    # A plan that is short of the target may lead nowhere, however cheap it is.
+    surest = min(ranked, key=lambda vector: goal.merit(scores[vector], STRICT))
+    is_other_basin = space.counts(surest) != space.counts(ranked[0]) or count == 1
+    chosen = [surest, ranked[0]] if is_other_basin and surest != ranked[0] else [ranked[0]]
+    for trait in (lambda vector: _make_of(space, vector), space.counts):
+        taken: set[int | Values] = set(map(trait, chosen))
+        for vector in close:
+            if trait(vector) not in taken:
+                taken.add(trait(vector))
+                chosen.append(vector)
+    for apart in (_APART, 1):
+        for vector in ranked:
+            if len(chosen) < fill_to and all(space.distance(vector, other) >= apart for other in chosen):
+                chosen.append(vector)
+    return chosen[:count]
+
+
+class Archive:
+    """All the scores so far, from which each path gets those that tell most about its start."""
+
+    def __init__(self, space: Space, ladder: Ladder, scores: dict[Vector, Score]) -> None:
+        self._vectors, self._ladder = list(scores), ladder
+        self._table = np.array(self._vectors, np.int32).reshape(len(scores), len(space.variables))
+        self._replications = np.array([score.replications for score in scores.values()])
+        self._firsts = [span.start for span in space.spans]
+        self._is_allowed = np.asarray(((self._table >= space.lows) & (self._table <= space.highs)).all(axis=1))
+
+    def near(self, start: Vector) -> dict[Vector, int]:
+        """Each with its rung."""
+        distances = np.logical_or.reduceat(self._table != start, self._firsts, axis=1).sum(axis=1)
+        indexes = most_telling(self._replications * self._is_allowed, distances)
+        return {
+            self._vectors[index]: self._ladder.rung_near(self._replications[index])
+            for index in indexes[self._is_allowed[indexes]].tolist()
+        }
