@@ -19,7 +19,7 @@ from kofn.search.schedule import Schedule, problem_width
 from kofn.search.scores import SELECTION, TRUSTED, Score
 from kofn.search.selection import margin_for
 from kofn.search.space import Space, Vector
-from kofn.search.starts import Archive, first_guesses, other_makes, starts_among
+from kofn.search.starts import Archive, first_guesses, other_makes, smaller_fleets, starts_among
 
 
 class _Stage(NamedTuple):
@@ -49,7 +49,7 @@ class _Search:
         self._engine, self._problem, self._settings, self._schedule = engine, problem, settings, schedule
         self._space = problem.space
         self._width = problem_width(problem)
-        shares = [_SURVEY, _STAGES[0].share, _SURVEY, *(stage.share for stage in _STAGES[1:])]
+        shares = [share for stage in _STAGES for share in (_SURVEY if stage.explores else _SURVEY / 2, stage.share)]
         shares += [_BASELINE, _FINAL, _CONFIRMATION]
         self._shares = shares + [share / 2 for share in shares] * (len(problem.goals) - 1)
         self._ladder = Ladder(settings.replications or 1)
@@ -66,8 +66,10 @@ class _Search:
         await self._begin(goal)
         steps: list[Step] = []
         for number, stage in enumerate(_STAGES):
-            if number == 1:
-                await self._survey(goal, other_makes(self._space, goal, self._best(goal)), self._allowance())
+            if number:
+                best = self._best(goal)
+                others = other_makes(self._space, goal, best) if stage.explores else []
+                await self._survey(goal, others + smaller_fleets(self._space, goal, best), self._allowance())
             steps = await self._run(goal, stage, self._iterations_in(number)) or steps
         best = self._best(goal)
         reactive = self._space.run_to_failure() if with_baseline else None

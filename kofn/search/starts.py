@@ -15,6 +15,7 @@ from kofn.search.space import Space, Vector
 WEIGHT = 0.2  # of a shortfall, when plans that a path may yet improve are compared
 _ROOMS = (1.3, 1.15, 1.6, 1.05, 2.2)  # capacity to try, for each unit that is needed
 _CARES = (0.5, 0.0, 0.85)
+_MORE_CARES, _SMALLER = (0.85, 0.7, 0.93, 1.0), 3
 _APART = 3  # decisions in which two starts with one fleet differ at least, if they can
 
 
@@ -48,6 +49,15 @@ def other_makes(space: Space, goal: Goal, best: Vector) -> list[Vector]:
     sizes = [*((capacity, more) for more in (0, -1, 1)), *((capacity * factor, 0) for factor in (0.96, 1.04, 0.9, 1.1))]
     fleets = [space.fleet.of_one_type(kind, *size) for size in sizes for kind in _makes(space)]
     return _hopeful(space, goal, (space.with_fleet(best, counts) for counts in dict.fromkeys(fleets)))
+
+
+def smaller_fleets(space: Space, goal: Goal, best: Vector) -> list[Vector]:
+    """A little less capacity with much more upkeep, which is too far for a path to get to by single moves."""
+    fleet, own = space.fleet, space.counts(best)
+    fleets = {counts for counts in space.neighbours(best, 0) if fleet.is_in_range(counts) and any(counts)}
+    cheaper = [c for c in fleets if fleet.capacity(c) < fleet.capacity(own) and fleet.price(c) <= fleet.price(own)]
+    nearest = sorted(cheaper, key=lambda counts: (sum(map(bool, counts)), -fleet.capacity(counts), counts))[:_SMALLER]
+    return _hopeful(space, goal, (space.with_care(counts, care) for care in _MORE_CARES for counts in nearest))
 
 
 def _make_of(space: Space, vector: Vector) -> int:

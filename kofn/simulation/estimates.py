@@ -63,23 +63,26 @@ def availability_interval(values: np.ndarray, *, is_random: bool) -> Interval:
     return Interval(mean, se, max(low, 0.0), min(high, 1.0))
 
 
-def percentiles(name: str, values: np.ndarray) -> dict[str, float]:
-    """Each error comes from the order statistics one standard deviation of rank to either side. Sorts `values`."""
-    values.sort()
-    last = len(values) - 1
+def _quantile(ordered: np.ndarray, share: float) -> tuple[float, float]:
+    """With its error, from the order statistics one standard deviation of rank to either side."""
+    last = len(ordered) - 1
 
     def at(share: float) -> float:
         rank, fraction = divmod(share * last, 1)
-        below = values.item(int(rank))
-        return below + fraction * (values.item(min(int(rank) + 1, last)) - below)
+        below = ordered.item(int(rank))
+        return below + fraction * (ordered.item(min(int(rank) + 1, last)) - below)
 
+    spread = math.sqrt(share * (1 - share) / len(ordered))
+    low, high = max(share - spread, 0), min(share + spread, 1)
+    return at(share), (at(high) - at(low)) / (high - low) * spread if last else math.nan
+
+
+def percentiles(name: str, values: np.ndarray) -> dict[str, float]:
+    """Each with its error. Sorts `values`."""
+    values.sort()
     columns = {}
     for percent in PERCENTILES:
-        share = percent / 100
-        spread = math.sqrt(share * (1 - share) / len(values))
-        low, high = max(share - spread, 0), min(share + spread, 1)
-        columns[f"{name}_p{percent}"] = at(share)
-        columns[f"{name}_p{percent}_se"] = (at(high) - at(low)) / (high - low) * spread if last else math.nan
+        columns[f"{name}_p{percent}"], columns[f"{name}_p{percent}_se"] = _quantile(values, percent / 100)
     return columns
 
 
@@ -134,7 +137,13 @@ def _standing(case: Case, availability: Interval, lives: np.ndarray) -> dict[str
     judged, required = (chance, case.assurance) if case.assurance else (attained, case.target)
     if case.availability_target is None:
         chance = Interval(math.nan, math.nan, math.nan, math.nan)
+    assured: dict[str, float] = {}
+    if case.assurance:  # the availability that that share of lives reaches
+        assured["availability_assured"], assured["availability_assured_se"] = _quantile(
+            np.sort(lives), 1 - case.assurance
+        )
     return {
+        **assured,
         "feasible": judged.mean >= required,
         "verdict": verdict.verdict(judged, required),
         "replications_to_settle": verdict.replications_to_settle(judged, required, len(lives)),

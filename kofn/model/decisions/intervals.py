@@ -34,7 +34,18 @@ class _Interval(Decision):
             others = [high - 1, high * 3 // 4, high // 2, high // 4, high // 8]
         else:
             small = max(2, now // 8)
-            others = [now - 1, now + 1, now - small, now + small, now * 2 // 3, now * 3 // 2, now // 3, high - 1, high]
+            others = [
+                now - 1,
+                now + 1,
+                now - small,
+                now + small,
+                now * 2 // 3,
+                now * 3 // 2,
+                now // 3,
+                now // 8,
+                high - 1,
+                high,
+            ]
         return [(self.variable.clipped(other),) for other in others]
 
     def simpler(self, values: Values) -> Iterable[Values]:
