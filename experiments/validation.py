@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from experiments.known_answers import SOURCES
+from experiments.known_answers import SOURCES, offshore_models
 from experiments.known_answers.check import Check
 from experiments.measuring import markdown
 from kofn.report.numbers import rounded, with_error
@@ -20,8 +20,27 @@ def _table(sources: Iterable[Callable[[], Iterable[Check]]]) -> str:
     return markdown(("measure", "expected", "kofn", "errors apart", "source"), rows)
 
 
+def _beside(published: tuple[float, float], value: float, error: float) -> list[str]:
+    low, high = published
+    verdict = "within"
+    if value < low:
+        verdict = f"**{low - value:.2f} below**"
+    elif value > high:
+        verdict = f"**{value - high:.2f} above**"
+    return [f"{low} to {high}", f"{with_error(value, error)}, {verdict}"]
+
+
+def _offshore_table() -> str:
+    rows = []
+    for variant, summary in offshore_models.results():
+        availability = 100 * summary["unit_availability"], 100 * summary["unit_availability_se"]
+        cost = summary["maintenance_cost_per_year"] / 1e6, summary["maintenance_cost_per_year_se"] / 1e6
+        rows.append([variant.name, *_beside(variant.availability, *availability), *_beside(variant.cost, *cost)])
+    return markdown(("variant", "time availability, %", "kofn", "direct cost, million GBP a year", "kofn"), rows)
+
+
 def main() -> None:
-    tables = {name: _table(sources) for name, sources in SOURCES.items()}
+    tables = {name: _table(sources) for name, sources in SOURCES.items()} | {"offshore": _offshore_table()}
     page = (HERE / "known_answers/page.md").read_text(encoding="utf-8")
     text = page.format(**{name: table.rstrip() for name, table in tables.items()})
     (HERE.parent / "docs/validation.md").write_text(text, encoding="utf-8")

@@ -78,13 +78,14 @@ def _plain_plant(random):
     return case, builders.strategy(random.randint(1, 4), random.choice([2, 5, 12, "never"]), thresholds, **counts)
 
 
-def plant(seed, allowed=FEATURES, share=None):
+def plant(seed, allowed=FEATURES, share=None, horizon=None):
     """A case and a strategy for it, with about `share` of the `allowed` features: by default none, some or all."""
     random = Random(seed)
     if share is None:
         share = random.choice([0, 0.25, 0.5, 0.75, 1])
     while True:
         case, plan = _plain_plant(random)
+        case["horizon"] = horizon or case["horizon"]
         for add_feature in allowed:
             if random.random() < share:
                 add_feature(random, case, plan)

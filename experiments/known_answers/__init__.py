@@ -19,5 +19,5 @@ SOURCES = {
         plant_theory.known_ages,
         plant_theory.production,
     ),
-    "implementations": (implementations.wind_farm, implementations.duty_standby),
+    "implementations": (implementations.wind_farm, implementations.duty_standby, implementations.offshore),
 }

@@ -178,6 +178,15 @@ def test_weather_with_a_gap(evaluate):
     assert "2021-06-05" in message
 
 
+@pytest.mark.parametrize(
+    ("plant", "plan"),
+    [(PLANT, PLAN | {"services": {"oil": "0.001 s"}}), (with_value(PLANT, f"{UNIT}.age", "1e9 y", "age"), PLAN)],
+    ids=["a service every instant", "a history of countless lives"],
+)
+def test_what_would_all_but_never_end_is_refused(evaluate, plant, plan):
+    assert "limit" in evaluate(plant, plan)
+
+
 def test_false_alarms_that_would_restart_and_fail_subsystems_for_ever_are_refused(evaluate):
     misread = component(replace=0, efficiency=(1, 1, 0), observed=[[0.5, 0.5], [0, 1]])
     standby = {"start_failure": {"component": "part", "probability": 0.9}}

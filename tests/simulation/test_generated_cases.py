@@ -5,7 +5,7 @@ import os
 import pytest
 
 import kofn
-from experiments.known_answers.implementations import PUMP_PLANS
+from experiments.known_answers.implementations import OFFSHORE_PLANS, PUMP_PLANS
 from tests import generated
 from tests.builders import case, component, exponential, kind, strategy
 from tests.reference.simulator import simulate
@@ -30,6 +30,12 @@ def test_kernel_and_reference_agree_replication_by_replication(first):
         assert_agrees_with_the_reference(*generated.plant(seed), seed, replications=2 if seed % 4 == 0 else 1)
 
 
+@pytest.mark.parametrize(("horizon", "cases"), [("30 h", 40), (4, 40), (800, 6)])
+def test_they_agree_where_the_horizon_is_shorter_than_the_durations_or_longer_than_the_weather(horizon, cases):
+    for seed in range(cases * CASES // 300):
+        assert_agrees_with_the_reference(*generated.plant(seed, share=0.75, horizon=horizon), seed)
+
+
 def test_the_generated_cases_move_every_measure():
     moved, measures = set(), set()
     for seed in range(100):
@@ -52,6 +58,12 @@ def test_they_agree_on_the_wind_farm():
 @pytest.mark.parametrize("plan", PUMP_PLANS)
 def test_they_agree_on_the_standby_pumps(plan):
     assert_agrees_with_the_reference("duty_standby", PUMP_PLANS[plan], seed=5, replications=2)
+
+
+def test_they_agree_offshore():
+    farm = kofn.load_case("offshore")
+    shorter = farm.to_dict() | {"weather": farm.weather, "horizon": "14 mo"}
+    assert_agrees_with_the_reference(shorter, OFFSHORE_PLANS["more"], seed=5)
 
 
 def test_they_agree_on_a_fleet_past_one_word_of_bits():
