@@ -23,7 +23,7 @@ study: .venv/base
 	$(BIN)/python -m experiments.paper
 
 bench: .venv/bench
-	for name in commands kernel_speed offshore_speed search_quality search_peers fitting executors parallel emulation; do \
+	for name in commands kernel_speed offshore_speed search_quality search_peers fitting tables executors parallel emulation; do \
 	  $(BIN)/python -m experiments.$$name || exit; done
 
 $(BIN)/python:
