@@ -1,6 +1,7 @@
 """From the rows of the records to the spells and work orders of each type's components."""
 
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import chain, groupby
 from operator import itemgetter
 
@@ -97,6 +98,11 @@ def _add_to_units(part: Part, rows: pd.DataFrame, units: dict[tuple, _Unit], rem
         unit.components.append((part, in_possible_order([row for _, row in own], part.grading, remarks)))
 
 
+def _is_calendar_time(records: Records, units: list[_Unit]) -> bool:
+    """In running time a replacement follows its failure at once, and work takes none."""
+    return records.has_dates or any(unit.failure_stops() for unit in units)
+
+
 def _stops(records: Records, units: list[_Unit]) -> dict[int, list[clock.Stop]]:
     """For each unit of several components, the times in which it stood still."""
     stops = {number: unit.failure_stops() for number, unit in enumerate(units) if len(unit.components) > 1}
@@ -104,9 +110,7 @@ def _stops(records: Records, units: list[_Unit]) -> dict[int, list[clock.Stop]]:
     if running := [row for number in stops for row in clock.failures_within(rows[number], stops[number])]:
         records.remarks.add(Remark.RUNS_WHILE_FAILED, *(row.line for row in running))
         return {}
-    # In running time a replacement follows its failure at once, and work takes none.
-    if records.has_dates or any(stops.values()):
-        stops = {number: stops[number] + clock.work_stops(rows[number]) for number in stops}
+    stops = {number: stops[number] + clock.work_stops(rows[number]) for number in stops}
     if any(stops.values()):
         records.notes.append(
             "As in the model, no component ages while another of its unit is failed or being worked on. "
@@ -115,12 +119,13 @@ def _stops(records: Records, units: list[_Unit]) -> dict[int, list[clock.Stop]]:
     return stops
 
 
-def _histories(unit: _Unit, number: int, stops: list[clock.Stop]) -> list[History]:
+def _histories(unit: _Unit, number: int, stops: list[clock.Stop], *, is_calendar_time: bool) -> list[History]:
+    history = partial(History, unit=number, count=unit.count, work_takes_time=False)
     if stops:
-        histories = [History(clock.in_running_time(rows, stops), p.grading, number) for p, rows in unit.components]
-        if not any(history.contradictions for history in histories):  # or else it wore, and so was running
+        histories = [history(clock.in_running_time(rows, stops), part.grading) for part, rows in unit.components]
+        if not any(each.contradictions for each in histories):  # or else it wore, and so was running
             return histories
-    return [History(rows, part.grading, number, unit.count) for part, rows in unit.components]
+    return [history(rows, part.grading, work_takes_time=is_calendar_time) for part, rows in unit.components]
 
 
 def _refusal(records: Records, contradictions: list[Contradiction]) -> InputError:
@@ -146,9 +151,11 @@ def cut(records: Records, case: Case | None, options: Options) -> tuple[list[Par
         own = _tidied(own.assign(state=states_in(records, own, scale)), scale, records.remarks)
         _add_to_units(parts[-1], own, by_key, records.remarks)
     units, contradictions = list(by_key.values()), []
-    stops = _stops(records, units) if options.stops else {}
+    is_calendar_time = _is_calendar_time(records, units)
+    stops = _stops(records, units) if options.stops and is_calendar_time else {}
     for number, unit in enumerate(units):
-        for (part, own), history in zip(unit.components, _histories(unit, number, stops.get(number, [])), strict=True):
+        histories = _histories(unit, number, stops.get(number, []), is_calendar_time=is_calendar_time)
+        for (part, own), history in zip(unit.components, histories, strict=True):
             if history.contradictions:
                 who = f"unit {unit.name}" if isinstance(unit.name, str) else "the unit"
                 who += f", {part.component}" if len(scales) > 1 else ""

@@ -78,7 +78,7 @@ def _choose_shapes(estimate: Estimate, shared: Optimum, left: list[int], shape: 
     while len(sound) > 1:
         # A grid of its own: a shape that runs away would leave the shared fit with the finest one.
         likelihood = Likelihood(shared.likelihood.evidence, estimate.family, shared.likelihood.cells)
-        separate = Optimum(likelihood, _groups(left, sound), shared.sojourns)
+        separate = Optimum(likelihood, _groups(left, sound), shared.sojourns, is_near=True)
         if shape is None and _p_value(separate, shared) >= _SIGNIFICANCE and sound == left:
             break
         vague = _vague(separate)[:, 1]

@@ -1,5 +1,6 @@
 """Spells as the arrays that the recursion reads. Spells that are alike are computed once."""
 
+import copy
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -102,6 +103,13 @@ class Evidence:
         starts = np.minimum(np.minimum.reduceat(np.where(can_enter, gaps, len(logs)), first), ends)
         through = before + after - np.where(np.isfinite(logs), logs, 0)
         return np.stack([starts, ends], axis=-1), np.argmax(through > best[:, None] - 1e-9, axis=1)
+
+    def of_every(self, step: int) -> "Evidence":
+        """With only every so many units counted."""
+        sample = copy.copy(self)
+        sample.counts = np.where(np.arange(len(self.counts)) % step == 0, self.counts, 0)
+        sample.weights = self.by_unit.T @ sample.counts
+        return sample
 
     def exits(self) -> np.ndarray:
         """How many spells are known to have left each working state."""

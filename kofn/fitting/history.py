@@ -22,14 +22,18 @@ def _named(row: Row) -> str:
 
 
 class History:
-    """`rows` are in order. Every failure, install and replacement has its state filled in."""
+    """`rows` are in order. Every failure, install and replacement has its state filled in.
 
-    def __init__(self, rows: list[Row], grading: Grading, unit: int, count: int = 1) -> None:
+    If `work_takes_time`, the rows' times include the work, during which the component did not age and could not fail.
+    """
+
+    def __init__(self, rows: list[Row], grading: Grading, unit: int, count: int, *, work_takes_time: bool) -> None:
         self.spells: list[Spell] = []
         self.work: list[WorkOrder] = []
         self.remarks = Remarks()
         self.contradictions: list[Contradiction] = []
         self._rows, self._grading, self._unit, self._count = rows, grading, unit, count
+        self._work_takes_time = work_takes_time
         self._spell: Spell | None = None
         self._origin = 0.0  # the day on which it began
         self._known: Row | None = None  # the latest row that shows a state, or a repair that does not
@@ -58,12 +62,12 @@ class History:
     def _open(self, day: float, first: Reading, lead: float = 0.0) -> None:
         self._spell, self._origin = Spell(self._unit, [first], lead, given=1 if lead else 0, count=self._count), day
 
-    def _close(self, working_until: Row | None = None) -> None:
+    def _close(self, working_until: float = -math.inf) -> None:
         spell, self._spell = self._spell, None
         if spell is None:
             return
-        if working_until and working_until.day - self._origin > spell.readings[-1].day:
-            spell.readings.append(Reading(working_until.day - self._origin, WORKING))
+        if working_until - self._origin > spell.readings[-1].day:
+            spell.readings.append(Reading(working_until - self._origin, WORKING))
         if spell.readings[-1].day > 0 and len(spell.readings) > spell.given:
             self.spells.append(spell)
 
@@ -157,7 +161,8 @@ class History:
             self.remarks.add(Remark.NOT_FAILED, row.line)
         if row.event is not Event.INSTALL:
             self._order_work(row)
-        self._close(working_until=row)
+        stopped = row.duration if self._work_takes_time and row.duration > 0 else 0.0
+        self._close(working_until=row.day - stopped)
         if row.state:
             self._open(row.day, Reading(0.0, row.state))
         else:
@@ -201,5 +206,5 @@ class History:
     def _finish(self, row: Row) -> None:
         if self._failure:
             self.remarks.add(Remark.END_WHILE_FAILED, row.line)
-        self._close(working_until=row)
+        self._close(working_until=row.day)
         self._end = row

@@ -7,8 +7,11 @@ from kofn.fitting.evidence import Evidence
 from kofn.fitting.families import Family
 from kofn.fitting.splines import splines_of
 
-# A spell's grid is fine enough when twice as many cells move its log-likelihood by less than this.
-_TOLERANCE = 3e-4
+# A spell's grid is fine enough when twice as many cells move its log-likelihood by less than this. The first keeps a
+# small fit's log-likelihood right to 0.01, and the second keeps a large one's estimates right to 0.1%.
+_TOLERANCES = (3e-4, 1e-3)
+_MANY_SPELLS = 2000
+_SAMPLE = 500  # spells
 _FINEST = recursion.MOST_CELLS // 2  # the recursion also computes with twice the cells that it is given
 
 
@@ -20,6 +23,15 @@ class Likelihood:
         self.evidence, self.family, self.is_refined = evidence, family, cells is not None
         self.cells = np.ones(len(evidence.spells), np.int64) if cells is None else cells.copy()
         self._latest: tuple[bytes, np.ndarray] = b"", np.empty(0)
+
+    @property
+    def is_large(self) -> bool:
+        return np.count_nonzero(self.cells) > _MANY_SPELLS
+
+    def of_a_sample(self) -> "Likelihood":
+        """Of some of the units, on the same grid."""
+        sample = self.evidence.of_every(len(self.cells) // _SAMPLE)
+        return Likelihood(sample, self.family, np.where(sample.weights == 0, 0, self.cells))
 
     def _on_the_grid(self, sojourns: np.ndarray) -> np.ndarray:
         """A search, its check and its errors each begin where the step before ended."""
@@ -59,10 +71,10 @@ class Likelihood:
     def refine(self, sojourns: np.ndarray) -> bool:
         """Double the cells of each spell until that no longer matters here. True if any spell needed more."""
         values, before = self._on_the_grid(sojourns)[:, 0], self.cells.copy()
-        in_doubt = self.cells < _FINEST
+        in_doubt = (self.cells > 0) & (self.cells < _FINEST)
         while in_doubt.any():
             finer = self._compute(sojourns, np.where(in_doubt, 2 * self.cells, 0))[:, 0]
-            in_doubt &= np.abs(finer - values) > _TOLERANCE
+            in_doubt &= np.abs(finer - values) > (_TOLERANCES[1] if self.is_large else _TOLERANCES[0])
             self.cells[in_doubt] *= 2
             in_doubt &= self.cells < _FINEST
             values = finer

@@ -50,7 +50,7 @@ def _largest_change(estimate: Estimate, spells: list[Spell], observed: np.ndarra
     if not states:
         return None
     likelihood = Likelihood(evidence, estimate.family)
-    optimum = Optimum(likelihood, estimate.optimum.shape_groups, estimate.optimum.sojourns, is_rough=True)
+    optimum = Optimum(likelihood, estimate.optimum.shape_groups, estimate.optimum.sojourns, is_rough=True, is_near=True)
     ratios = replace(estimate, optimum=optimum).means() / estimate.means()
     state = max(states, key=lambda state: abs(math.log(ratios[state])))
     return None if 1 / _MUCH < ratios[state] < _MUCH else f"state {state + 1} would last {ratios[state]:.0%} as long"

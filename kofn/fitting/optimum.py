@@ -8,6 +8,7 @@ import numpy as np
 from scipy import optimize
 
 from kofn.fitting.likelihood import Likelihood
+from kofn.model.basis import FEW_EXITS
 
 _NEVER = 1e7  # the scale of a state that nobody left, in units of the longest spell
 _SCALES = (1e-6, 1e6)  # the range that a fit may reach, in the same units
@@ -23,7 +24,8 @@ def _eigen(matrix: np.ndarray, least: float) -> tuple[np.ndarray, np.ndarray]:
 class Optimum:
     """The best scale for each state that was left, and the best shape for each of `shape_groups` of those states.
 
-    A rough one is for comparing. It stops within a tenth of a standard error, where the log-likelihood is as good.
+    A rough one is for comparing. It stops within a third of a standard error, where the log-likelihood is flat.
+    `is_near` says that `start` is the optimum of a model much like this one.
     """
 
     def __init__(
@@ -33,13 +35,14 @@ class Optimum:
         start: np.ndarray | None = None,
         *,
         is_rough: bool = False,
+        is_near: bool = False,
     ) -> None:
         self.likelihood, self.shape_groups = likelihood, shape_groups
         evidence, family = likelihood.evidence, likelihood.family
         exits, longest = evidence.exits(), evidence.days.max()
         left = np.flatnonzero(exits > 0)
         # In standard errors, which shrink as the exits grow in number.
-        self._tolerance = min(2e-4 * math.sqrt(exits.sum()), 0.02) * (5 if is_rough else 1)
+        self._tolerance = min(2e-4 * math.sqrt(exits.sum()), 0.02) * (15 if is_rough else 1)
         self._rounds = 1 if is_rough else _MOST_ROUNDS
         self._fixed = np.tile([math.log(_NEVER * longest), math.log(family.first_shape)], (evidence.working, 1))
         # The design has a column for each free parameter, with ones where it stands in the flattened sojourns.
@@ -53,8 +56,17 @@ class Optimum:
             start = self._fixed.copy()
             means = np.maximum(evidence.exposures()[left], 1e-3 * longest) / exits[left]
             start[left, 0] = np.log(means) - family.log_mean(family.first_shape)
+        if likelihood.is_large and not is_near:
+            start = self._from_a_sample(start)
         self._free = self._maximise(start.ravel() @ self._design / self._design.sum(axis=0))
         self.log_likelihood = self._evaluate(self._free)[0]
+
+    def _from_a_sample(self, start: np.ndarray) -> np.ndarray:
+        """Most steps of a search only get it near, which a sample does at a fraction of the cost."""
+        sample = self.likelihood.of_a_sample()
+        if (sample.evidence.exits()[self.likelihood.evidence.exits() > 0] < FEW_EXITS).any():
+            return start
+        return Optimum(sample, self.shape_groups, start, is_rough=True, is_near=True).sojourns
 
     @property
     def sojourns(self) -> np.ndarray:

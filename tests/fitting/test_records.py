@@ -175,3 +175,10 @@ def test_a_row_that_adds_nothing_is_flagged(rows, line, remark, numbered, origin
 def test_bad_input_names_its_cause(row, keys, complaint, numbered):
     with pytest.raises(kofn.InputError, match=complaint):
         kofn.fit(pd.concat([log(row), numbered]), **keys)
+
+
+@pytest.mark.parametrize(("replaced_on", "exposure"), [(31, 30 + 50 - 10), (30, 30 + 50)])
+def test_work_is_no_running_time_unless_the_times_are_running_times(replaced_on, exposure):
+    rows = [(1, 0, "install"), (1, 30, "failure"), (1, replaced_on, "replacement")]
+    fit = kofn.fit(log(*rows, (1, replaced_on + 50, "replacement", None, None, 10)), dist="exponential")
+    assert fit.parameters["mean"][0] == pytest.approx(exposure, rel=1e-3)
