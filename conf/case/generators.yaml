@@ -8,7 +8,7 @@ demand: 1600                  # the load that the sets must be ready to carry
 availability_target: 0.99999  # five minutes a year
 discount_rate: 0.04
 max_subsystems: 7
-max_teams: 2
+max_teams: 3
 inspection: {cost: 600, step: 1 w, max_steps: 13}  # the proof test; a search tries every 1, 2, ... 13 weeks
 dispatch: {cost: 700, travel: {dist: lognormal, mean: 12 h, sd: 6 h}, yearly_cost: 3000}
 spares:                       # a controller must be ordered, unless one is in stock

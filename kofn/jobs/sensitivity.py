@@ -49,7 +49,8 @@ def expected_seconds(job: SensitivityJob) -> float:
 
 def _point(case: Case, factor: float, measurement: Measurement) -> _Point:
     summary = measurement.summary()
-    return _Point(factor, summary["availability"] - case.target, summary["availability_se"])
+    judged, required = ("chance_of_target", case.assurance) if case.assurance else ("availability", case.target)
+    return _Point(factor, summary[judged] - required, summary[f"{judged}_se"])
 
 
 def _crossing(near: _Point, far: _Point) -> dict[str, float]:

@@ -1,21 +1,46 @@
 """The plans that a search sets beside its answer: a baseline, the runners-up, or a front."""
 
+from typing import Any
+
 from kofn.model.case import Case
+from kofn.model.strategy import Strategy
 from kofn.report.numbers import in_currency, labelled, listed, percent, rounded
 from kofn.report.plan import differences, in_brief
-from kofn.report.sections import Row, Section, cost, estimate, interval, share, table
+from kofn.report.sections import Row, Section, cost, error_of, estimate, interval, share, table
 from kofn.report.verdict import baseline_name
 from kofn.results.run import Run, columns_of, rows_of
 
 
-def against_baseline(case: Case, summary: Row) -> Section:
+def _baseline(summary: Row) -> Strategy | None:
+    """From its columns, whose names are a strategy's keys. Users' names in them may hold dots."""
+    document: dict[str, Any] = {}
+    for column, value in summary.items():
+        if not column.startswith("baseline."):
+            continue
+        key, _, name = column.removeprefix("baseline.").partition(".")
+        if key in ("thresholds", "crews"):
+            name, _, setting = name.rpartition(".")
+            document.setdefault(key, {}).setdefault(name, {})[setting] = value
+        elif name:
+            document.setdefault(key, {})[name] = value
+        else:
+            document[key] = value
+    return Strategy.parse(document, "baseline") if document else None
+
+
+def against_baseline(case: Case, plan: Strategy, summary: Row) -> Section:
     before = (
         f"costs {cost(case, summary, 'baseline_cost')}, with availability {share(summary, 'baseline_availability')}"
     )
     if not summary["baseline_feasible"]:
-        before += ", which misses the target"
+        before += ", which falls short of the target"
     saving = in_currency(case, rounded(summary["saving"], summary["saving_se"])) + interval(summary, "saving")
-    return Section(f"Against {baseline_name(summary)}", [("That plan", before), ("Saving", saving)])
+    rows = [("That plan", before), ("Saving", saving)]
+    if baseline := _baseline(summary):
+        if baseline.columns(case) == plan.columns(case):
+            return Section(f"Against {baseline_name(summary)}", [("That plan", "is this very plan")])
+        rows.insert(0, ("What differs", differences(case, baseline, plan)))
+    return Section(f"Against {baseline_name(summary)}", rows)
 
 
 def runners_up(run: Run, case: Case) -> Section:
@@ -36,7 +61,7 @@ def answers(run: Run) -> dict[float, int | None]:
     """For each target that was searched, the row of the cheapest plan of the front that reaches it, if any does."""
     assert run.case
     targets = {*columns_of(run, "trace", ["target"])["target"].tolist(), run.case.target} - {0.0}
-    reached = columns_of(run, "front")["availability"]
+    reached = columns_of(run, "front")["availability_assured" if run.case.assurance else "availability"]
     return {
         target: next((row for row, availability in enumerate(reached) if availability >= target), None)
         for target in sorted(targets)
@@ -48,7 +73,10 @@ def front(run: Run, case: Case) -> Section:
 
     def targets_of(number: int, row: Row) -> str:
         own = [target for target, answer in answered.items() if answer == number]
-        return listed([percent(t) if row["availability_low"] >= t else f"{percent(t)} (not settled)" for t in own])
+        surely = row["availability_low"]
+        if case.assurance:
+            surely = row["availability_assured"] - 1.96 * error_of(row, "availability_assured")
+        return listed([percent(t) if surely >= t else f"{percent(t)} (not settled)" for t in own])
 
     def described(number: int) -> str:
         plan, before = run.plans[number], run.plans[number - 1]

@@ -32,9 +32,10 @@ def _demand(case: Case) -> str:
 def _target(case: Case) -> str:
     if case.availability_target is None:
         return "none: the plan sought is the cheapest"
+    lives = f"in {percent(case.assurance)} of lives" if case.assurance else "on average over lives"
     if case.demand is None:
-        return f"{percent(case.target)} of the possible energy"
-    return f"up {percent(case.target)} of the time"
+        return f"{percent(case.target)} of the possible energy, {lives}"
+    return f"up {percent(case.target)} of the time, {lives}"
 
 
 def _economics(case: Case) -> Iterator[tuple[str, str]]:

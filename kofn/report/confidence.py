@@ -1,7 +1,8 @@
 """How sure a search is of its answer."""
 
+from kofn.model import limits
 from kofn.model.case import Case
-from kofn.report.numbers import listed, spoken_money
+from kofn.report.numbers import listed, round_count, spoken_money
 from kofn.report.sections import Row, Section
 
 
@@ -14,7 +15,8 @@ def _paths(summary: Row) -> str:
 def _budget(summary: Row) -> str:
     spent = f"{summary['simulated']:,} of {summary['budget']:,} replications were spent"
     if summary["more_budget_may_pay"]:
-        return f"may find a better plan: try search.budget={4 * summary['budget']} ({spent})"
+        larger = round_count(min(4 * summary["budget"], 10 * limits.REPLICATIONS))
+        return f"may find a better plan: try search.budget={larger} ({spent})"
     return f"is unlikely to find a better plan ({spent})"
 
 

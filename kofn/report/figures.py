@@ -95,7 +95,8 @@ def _service(case: Case, summary: Row) -> Section:
     if case.demand is None or case.production:
         rows += _production(case, summary)
     if "chance_of_target" in summary and case.availability_target is not None:
-        rows.append(("Lives on target", share(summary, "chance_of_target")))
+        chance = percent(summary["chance_of_target"], summary["chance_of_target_se"])
+        rows.append(("Lives on target", chance + interval(summary, "chance_of_target", percent)))
     rows.append((LABELS["failures"], _failures(case, summary)))
     rows += [(LABELS[n], estimate(summary, n)) for n in ("stockouts", "failed_starts", "services") if summary.get(n)]
     if not case.crews and not case.dispatch.stay:

@@ -48,6 +48,11 @@ def spoken(value: float, digits: int = 3) -> str:
     return rounded(value)
 
 
+def round_count(count: float) -> str:
+    """Two digits of it, as a key of the command line takes them."""
+    return f"{float(f'{count:.2g}'):.0f}"
+
+
 def spoken_availability(share: float, target: float = 0.0) -> str:
     """With two digits of the time that is lost, or as many more as tell it from the target."""
     if not 0 < share < 1 - 1e-12:

@@ -116,7 +116,7 @@ def _tornado(case: Case, summary: Row, rows: Sequence[Row], change: float, measu
         chart.shapes.append(Boxes(base, ends, middles, middles + edge, colour))
         chart.legend.append(Key(f"input {percent(change)} {word}", colour, "box"))
     chart.rule(x=summary[measure], label="as given", colour=BLACK)
-    if measure == "availability" and case.target:
+    if measure == "availability" and case.target and not case.assurance:
         chart.rule(x=case.target, label=f"target, {percent(case.target)}", colour=RED)
     if len(shown) > 1 and _reach(shown[0], measure) > _DWARFING * _reach(shown[1], measure):
         _cut_the_longest(chart)

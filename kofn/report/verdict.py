@@ -1,27 +1,24 @@
 """The decision, in figures rounded as people speak: whether the target is met, the cost, the saving and the odds."""
 
-from typing import Literal
-
 from kofn.model import limits
 from kofn.model.case import Case
 from kofn.report.figures import over_the_horizon
-from kofn.report.numbers import one_energy_unit, percent, span, spoken, spoken_availability, spoken_money
+from kofn.report.numbers import one_energy_unit, percent, round_count, span, spoken, spoken_availability, spoken_money
 from kofn.report.sections import Headline, Row, error_of
+from kofn.simulation.verdict import Interval
+from kofn.simulation.verdict import verdict as judge
 
-Standing = Literal["meets", "misses", "not settled"]
+_ENDS = ("", "_se", "_low", "_high")
 
 
-def standing(row: Row, target: float) -> Standing:
+def standing(row: Row, target: float) -> str:
     """A folder of an earlier release has no verdict, but has the interval that it follows from."""
-    if isinstance(row.get("verdict"), str):
-        return row["verdict"]
-    if row["availability_low"] >= target or not target:
-        return "meets"
-    return "misses" if row["availability_high"] < target else "not settled"
+    return row.get("verdict") or judge(Interval(*(row[f"availability{end}"] for end in _ENDS)), target)
 
 
 def goal(case: Case) -> str:
-    return f"the availability target of {percent(case.target)}"
+    lives = f" in {percent(case.assurance)} of lives" if case.assurance else ""
+    return f"the availability target of {percent(case.target)}{lives}"
 
 
 def _to_settle(summary: Row) -> str:
@@ -29,7 +26,7 @@ def _to_settle(summary: Row) -> str:
         return "More replications would tell."
     if needed > limits.REPLICATIONS:
         return "No practical number of replications would tell."
-    return f"About replications={float(f'{needed:.2g}'):.0f} should tell."
+    return f"About replications={round_count(needed)} should tell."
 
 
 def verdict(case: Case, summary: Row, *, is_search: bool) -> str:
@@ -46,19 +43,21 @@ def verdict(case: Case, summary: Row, *, is_search: bool) -> str:
             return f"No plan was found that reaches {goal(case)}. The nearest misses it, at a cost of {cost}."
         case "misses":
             return f"This plan misses {goal(case)}, at a cost of {cost}."
-    reason = "too few outages were seen" if summary.get("few_outages") else "the 95% interval allows either answer"
+    is_for_outages = summary.get("few_outages") and not case.assurance
+    reason = "too few outages were seen" if is_for_outages else "the 95% interval allows either answer"
     return f"Whether this plan reaches {goal(case)} is not settled: {reason}. {_to_settle(summary)} It costs {cost}."
 
 
 def baseline_name(summary: Row) -> str:
-    return "the best plan that runs to failure" if summary.get("baseline") == "run_to_failure" else "today's plan"
+    is_given = summary.get("baseline") != "run_to_failure"
+    return "today's plan" if is_given else "the best plan found that runs to failure"
 
 
 def _saving(case: Case, summary: Row) -> Headline:
     saving, against = summary["saving"], f"against {baseline_name(summary)}"
     if not summary["baseline_feasible"]:
-        reached = spoken_availability(summary["baseline_availability"], case.target)
-        against += f", which misses the target at {reached}"
+        reached = "" if case.assurance else f" at {spoken_availability(summary['baseline_availability'], case.target)}"
+        against += f", which falls short of the target{reached}"
     if not saving and not error_of(summary, "saving"):
         is_own = summary.get("baseline") == "run_to_failure"
         return Headline("Saving", "none", "running to failure is the best plan found" if is_own else against)

@@ -38,7 +38,7 @@ def exact_sections(run: Run) -> list[Section]:
     assert case and run.best
     found = figure_sections(case, run.best, summary)
     if "saving" in summary:
-        found.append(alternatives.against_baseline(case, summary))
+        found.append(alternatives.against_baseline(case, run.best, summary))
     return found + uncertainty_sections(case, summary)
 
 

@@ -1,3 +1,4 @@
+import re
 import shutil
 from pathlib import Path
 
@@ -93,6 +94,34 @@ def test_meets_is_not_said_of_a_target_within_the_interval():
     run = kofn.evaluate(pumps(availability_target=round(mean, 4)), ONE, 200)
     assert "is not settled" in str(run)
     assert "meets" not in str(run) + repr(run)
+
+
+def test_with_an_assurance_the_verdict_is_about_lives():
+    # The mean is 90%, and about half of all lives are above it.
+    run = kofn.evaluate(pumps(availability_target=0.895, assurance=0.9), ONE, 400)
+    assert run.summary["availability_low"] > 0.895
+    assert "misses the availability target of 89.5% in 90% of lives" in repr(run)
+    assert "it falls short in 4 lives of 10" in repr(run)
+
+
+def test_a_search_says_what_it_saves_and_how_sure_it_is():
+    # Renewing the seal for 1 before it wears out spares a failure that costs 1,000.
+    seal = {"efficiency": [1, 0], "sojourn": {"dist": "uniform", "low": 100, "high": 120}}
+    renewal = {"every": {"step": 90, "max_steps": 2}, "clock": "running", "renews": "seal", "cost": 1}
+    case = pumps({"a.seal": seal | {"replace": {"cost": 1000, "duration": 1}}}, horizon="1 y", max_subsystems=1)
+    case["services"] = {"reseal": renewal | {"renews": "a.seal"}}
+    run = kofn.optimize(case, search={"budget": 2000}, executor="serial")
+    assert "Saving 3,000 (or 75%, against the best plan found that runs to failure)" in words(repr(run))
+    for line in ("What differs reseal: never", "reached this very plan", "At a limit max_subsystems"):
+        assert line in words(run)
+
+
+@pytest.mark.parametrize("assurance", [None, 0.9])
+def test_a_front_says_which_plan_answers_which_target(assurance):
+    # With a team for each, one pump is up 90% of the time and two 99%.
+    case = pumps(max_subsystems=2, assurance=assurance)
+    text = words(kofn.pareto(case, targets=[0.85, 0.95, 0.9999], search={"budget": 4000}, executor="serial"))
+    assert re.search(r"1 80% and 85% .* 1 . pump.* 2 95% .* 2 . pump.* none found 99.99%", text)
 
 
 def test_a_sweep_ranks_plans_but_not_conditions():
