@@ -17,8 +17,9 @@ from kofn.simulation.simulator import simulator_for
 _TYPICAL_SPREAD = 0.01  # of availability between replications, for guessing what a precision will take
 _SAMPLED_JOBS = 16
 _PYTHON_SECONDS_A_JOB = 0.002
-# A search's own Python grows as the root of its kernel's time: 1 s beside 8 s, and 3 s beside 75 s.
-_PYTHON_SECONDS_A_ROOT = 0.35
+# A search's own Python grows as the root of its kernel's time: on the wind farm 1 s beside 2 s, and 2 s beside 9 s.
+_PYTHON_SECONDS_A_ROOT = 0.55
+_PYTHON_SECONDS_OF_ADAPTIVE = 0.25  # at the least, to fit its model of effects
 
 
 def seconds_for(job: Job) -> float:
@@ -35,8 +36,11 @@ def seconds_for(job: Job) -> float:
 
 def effort_of(job: Job) -> Effort:
     kernel = seconds_for(job)
-    searching = _PYTHON_SECONDS_A_ROOT * math.sqrt(kernel) if isinstance(job, OptimizeJob) else 0.0
-    return Effort(kernel, _PYTHON_SECONDS_A_JOB + searching)
+    python = _PYTHON_SECONDS_A_JOB
+    if isinstance(job, OptimizeJob):
+        python += _PYTHON_SECONDS_A_ROOT * math.sqrt(kernel)
+        python += _PYTHON_SECONDS_OF_ADAPTIVE if job.search.name == "adaptive" else 0
+    return Effort(kernel, python)
 
 
 def _sample(jobs: list[Job]) -> list[Job]:
