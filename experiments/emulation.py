@@ -22,6 +22,7 @@ from experiments.measuring import markdown
 from kofn.engine.actors import PathActor, RegionTable
 from kofn.inputs.experiment import Experiment, from_command
 from kofn.jobs.context import Context, Progress
+from kofn.jobs.session import Session
 from kofn.jobs.single import run_job
 from kofn.jobs.sweep import Sweep
 from kofn.model.job import ExecutorChoice
@@ -34,7 +35,8 @@ from kofn.simulation.batch import Batch
 from kofn.simulation.simulator import Simulator
 
 STRETCHED = 0.004  # seconds a replication
-SMALL_BUDGET = 2000
+# The workers' own Python is not stretched, and all of it must fit on two cores. The published search has the least.
+SMALL = ["case=pump_station", "search=paper", "search.iterations=5", "search.replications=10", "replications=100"]
 CORES = (16, 64, 256, 1024)
 
 
@@ -54,14 +56,15 @@ class Search(NamedTuple):
         return self.serial_seconds(costs.replication) / seconds
 
 
-def recorded_search(budget: int) -> Search:
+def recorded_search(*overrides: str) -> Search:
+    session = Session.start(from_command("optimize", [*overrides, "executor=threads"], is_sweep=False))
     with projection.recording() as record:
-        run = kofn.optimize("wind_farm", search={"budget": budget}, executor="threads")
+        run = session.run()
     return Search(record, run.summary["simulated"], run.info["executor"]["kernel_seconds"], run.best)
 
 
-def small_searches(count: int, budget: int = SMALL_BUDGET) -> Experiment:
-    return from_command("optimize", [f"search.budget={budget}", f"seed=range({count})"], is_sweep=True)
+def small_searches(count: int, *overrides: str) -> Experiment:
+    return from_command("optimize", [*SMALL, *overrides, f"seed=range({count})"], is_sweep=True)
 
 
 async def run_sweep(executor: RayExecutor, experiment: Experiment) -> int:
@@ -81,7 +84,7 @@ async def warm_up(executor: RayExecutor, paths: int) -> None:
         await actor.call("__ray_ready__")
         executor.actors.give_back(actor)
     for _ in range(2):  # the workers that were ready first take more than one job of the first turn
-        await run_sweep(executor, small_searches(executor.cores, 900))
+        await run_sweep(executor, small_searches(executor.cores, "search.iterations=1"))
 
 
 async def task_costs(executor: RayExecutor) -> projection.Costs:
@@ -114,7 +117,7 @@ async def emulate(
     seconds = time.perf_counter() - started
     assert outcome.best == large.best
     projected = projection.search_seconds(large.record, large.simulated, workers, costs)
-    rows = [row(f"a search of {budget:,}", large.serial_seconds(STRETCHED), seconds, projected, workers)]
+    rows = [row(f"a search of {large.simulated:,}", large.serial_seconds(STRETCHED), seconds, projected, workers)]
 
     experiment = small_searches(count)
     started, driver_started = time.perf_counter(), time.process_time()
@@ -122,13 +125,13 @@ async def emulate(
     seconds, writing = time.perf_counter() - started, (time.process_time() - driver_started) / count
     serial = simulated * STRETCHED + count * small.record.python
     projected = projection.sweep_seconds(count, serial / count, writing, workers, costs)
-    rows.append(row(f"{count} searches of {SMALL_BUDGET:,}", serial, seconds, projected, workers))
+    rows.append(row(f"{count} searches of about {small.simulated:,}", serial, seconds, projected, workers))
     print(markdown((f"emulated on {workers} workers", "seconds", "speed-up", "of the ideal", "projected"), rows))
     return costs, writing
 
 
-def project(searches: dict[int, Search], costs: projection.Costs, writing: float) -> None:
-    budget, large = max(searches.items())
+def project(searches: list[Search], costs: projection.Costs, writing: float) -> None:
+    large = searches[-1]
     real = costs._replace(replication=large.kernel_seconds / large.simulated)
     print(
         f"A task takes {1e3 * costs.task:.1f} ms beside its work, and {1e3 * costs.submitting:.1f} ms of its "
@@ -137,25 +140,27 @@ def project(searches: dict[int, Search], costs: projection.Costs, writing: float
     )
     rows = []
     for name, each in [("", real), (f", {1e3 * STRETCHED:g} ms a replication", costs)]:
-        rows.append((f"a search of {budget:,}{name}", *(f"{large.speed_up(cores, each):.0f}" for cores in CORES)))
-    for size, search in sorted(searches.items()):
+        rows.append(
+            (f"a search of {large.simulated:,}{name}", *(f"{large.speed_up(cores, each):.0f}" for cores in CORES))
+        )
+    for search in searches:
         seconds = search.serial_seconds(real.replication)
         times = (projection.sweep_seconds(10_000, seconds, writing, cores, real) for cores in CORES)
-        rows.append((f"10,000 searches of {size:,}", *(f"{10_000 * seconds / each:.0f}" for each in times)))
+        rows.append((f"10,000 searches of {search.simulated:,}", *(f"{10_000 * seconds / each:.0f}" for each in times)))
     print(markdown(("projected speed-up", *(f"{cores:,} cores" for cores in CORES)), rows))
 
 
-def main(workers: int = 64, budget: int = 600_000, count: int = 500) -> None:
-    recorded_search(SMALL_BUDGET)  # imports all that a search needs
-    searches = {size: recorded_search(size) for size in (SMALL_BUDGET, budget)}
+def main(workers: int = 64, budget: int = 1_000_000, count: int = 500) -> None:
+    recorded_search("search.budget=500")  # imports all that a search needs
+    small, usual, large = recorded_search(*SMALL), recorded_search(), recorded_search(f"search.budget={budget}")
     path = os.pathsep.join([str(Path(__file__).with_name("stretch")), str(Path(kofn.__file__).parents[1])])
     with (
         environment({"PYTHONPATH": path, "KOFN_STRETCHED_SECONDS": str(STRETCHED), "PYTHONDONTWRITEBYTECODE": None}),
         patch.object(Simulator, "seconds", lambda *_: STRETCHED),
         open_executor(ExecutorChoice(name="ray", cpus=workers), Effort(0, 0), {False}) as executor,
     ):
-        measured = asyncio.run(emulate(executor, budget, searches[budget], searches[SMALL_BUDGET], count))
-    project(searches, *measured)
+        measured = asyncio.run(emulate(executor, budget, large, small, count))
+    project([small, usual, large], *measured)
 
 
 if __name__ == "__main__":

@@ -27,7 +27,7 @@ class Round(NamedTuple):
 
     python: float
     iteration: float  # the last that it has finished
-    replications: int = 0
+    replications: float = 0
     waits_for: float = -math.inf  # this iteration of every path
 
 
@@ -70,8 +70,11 @@ def recording() -> Iterator[Record]:
 
     async def recorded_paths(engine: PathEngine, paths: list[Path]) -> list[Any]:
         recorded = [_Recorded(path) for path in paths]
-        results = await run_paths(engine, recorded)
-        record.stages.append([path.rounds for path in recorded])
+        before, results = engine.simulated, await run_paths(engine, recorded)
+        # Each path is charged for a block that several ask for, but only one simulates it.
+        share = (engine.simulated - before) / max(1, sum(r.replications for path in recorded for r in path.rounds))
+        stage = [[r._replace(replications=share * r.replications) for r in path.rounds] for path in recorded]
+        record.stages.append(stage)
         record.replications = engine.simulated
         return results
 

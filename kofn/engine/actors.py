@@ -2,8 +2,10 @@
 
 import time
 from dataclasses import dataclass, field
+from typing import Any
 
-from kofn.engine.blocks import Blocks, Part
+from kofn.engine.blocks import Blocks, Part, Wanted
+from kofn.engine.claims import Claims
 from kofn.engine.ledger import Ledger
 from kofn.engine.table import Visit, Visits
 from kofn.engine.walk import Trail, follow
@@ -37,31 +39,44 @@ class Stage:
 
 
 class RegionTable:
+    """Besides the visits, it knows which path simulates which block, and gathers the news."""
+
     def __init__(self) -> None:
-        self._attempt, self._paths, self._visits, self._news = "", list[int](), Visits([], []), News()
+        self._attempt, self._paths = "", list[int]()
+        self._visits, self._claims, self._news = Visits([], []), Claims(), News()
 
     async def begin(self, attempt: str, earlier: list[Visit], paths: list[int]) -> None:
-        abandoned, its_paths = self._visits, self._paths
-        self._attempt, self._paths, self._visits = attempt, paths, Visits(earlier, paths)
-        for path in its_paths:
-            await abandoned.finish(path)  # wakes those that wait there
+        old_visits, old_claims, old_paths = self._visits, self._claims, self._paths
+        self._attempt, self._paths, self._visits, self._claims = attempt, paths, Visits(earlier, paths), Claims()
+        # This wakes the paths of an earlier attempt that still wait.
+        await old_claims.abandon()
+        for path in old_paths:
+            await old_visits.finish(path)
 
     def _check(self, attempt: str) -> None:
         if attempt != self._attempt:
             raise ActorLost("the stage has been started again")
 
-    async def report(self, attempt: str, path: int, news: News, is_last: bool) -> int:
-        """Gives the number of paths that are at work."""
+    async def report(self, attempt: str, path: int, news: News, wanted: Wanted, is_last: bool) -> Blocks:
+        """Gives the scores of `wanted`, which others have claimed."""
         self._check(attempt)
-        visits = self._visits
+        visits, claims = self._visits, self._claims
         self._news.steps += news.steps
         self._news.parts += news.parts
         self._news.usage.add(news.usage)
+        await claims.hand_in(news.parts)
         for step in news.steps:
             await visits.record(path, step)
         if is_last:
             await visits.finish(path)
-        return visits.working
+        scores = await claims.scores(wanted)
+        self._check(attempt)
+        return scores
+
+    async def claim(self, attempt: str, wanted: Wanted) -> tuple[Wanted, int]:
+        """Those of `wanted` that nobody has claimed before, and the number of paths that are at work."""
+        self._check(attempt)
+        return self._claims.claim(wanted), self._visits.working - self._claims.waiting
 
     async def visits(self, attempt: str, path: int, through: int) -> dict[int, int]:
         self._check(attempt)
@@ -80,30 +95,45 @@ class _RemotePath:
     def __init__(self, stage: Stage, number: int, known: Blocks, saved: list[Part]) -> None:
         self._stage, self._number = stage, number
         self._executor = RayExecutor(stage.cores)
-        self._executor.share_with(stage.paths)
         self.ledger = Ledger(
-            self._executor, stage.model, stage.scoring, known=known, saved=saved, on_scored=self._report_if_due
+            self._executor,
+            stage.model,
+            stage.scoring,
+            known=known,
+            saved=saved,
+            on_scored=self._report_if_due,
+            peers=self if stage.paths > 1 else None,
         )
         self._reported_at = time.monotonic()
 
-    async def _report(self, steps: list[Step], *, is_last: bool = False) -> None:
+    async def _call(self, method: str, *arguments: Any) -> Any:
+        return await self._stage.table.call(method, self._stage.attempt, *arguments)
+
+    async def _report(self, steps: list[Step], wanted: Wanted, *, is_last: bool = False) -> Blocks:
         self._reported_at = time.monotonic()
         news = News(steps, self.ledger.take_unsaved(), self._executor.take_usage())
-        working = await self._stage.table.call("report", self._stage.attempt, self._number, news, is_last)
-        self._executor.share_with(working)
+        return await self._call("report", self._number, news, wanted, is_last)
 
     async def _report_if_due(self) -> None:
         if time.monotonic() - self._reported_at > SECONDS_BETWEEN:
-            await self._report([])
+            await self._report([], {})
+
+    async def claim(self, wanted: Wanted) -> Wanted:
+        granted, working = await self._call("claim", wanted)
+        self._executor.share_with(working)
+        return granted
+
+    async def exchange(self, theirs: Wanted) -> Blocks:
+        return await self._report([], theirs)
 
     async def record(self, _path: int, step: Step) -> None:
-        await self._report([step])
+        await self._report([step], {})
 
     async def visits(self, path: int, through: int) -> dict[int, int]:
-        return await self._stage.table.call("visits", self._stage.attempt, path, through)
+        return await self._call("visits", path, through)
 
     async def finish(self, _path: int) -> None:
-        await self._report([], is_last=True)
+        await self._report([], {}, is_last=True)
 
 
 class PathActor:

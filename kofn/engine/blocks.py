@@ -11,6 +11,7 @@ from kofn.search.space import Vector
 Span = tuple[int, int]  # a block's first replication, and the one after its last
 # The scores are plain tuples of a Score's fields, which pickle several times as fast.
 Blocks = dict[Vector, dict[Span, tuple]]
+Wanted = dict[Vector, list[Span]]
 Part = dict[str, np.ndarray]  # some blocks, as a checkpoint holds them
 
 

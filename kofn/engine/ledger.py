@@ -3,7 +3,8 @@
 import asyncio
 from collections.abc import Awaitable, Callable
 
-from kofn.engine.blocks import Blocks, Part, Span, from_parts, joined, to_part
+from kofn.engine.blocks import Blocks, Part, Span, Wanted, from_parts, joined, to_part
+from kofn.engine.claims import Peers
 from kofn.runtime.coroutines import together
 from kofn.runtime.executor import Executor
 from kofn.runtime.work import Model
@@ -24,51 +25,64 @@ class Ledger:
         known: Blocks,
         saved: list[Part],
         on_scored: Callable[[], Awaitable[None]],
+        peers: Peers | None = None,
     ) -> None:
         """`known` is what the search has asked for so far. `saved` was simulated by an attempt that was cut short."""
         self._executor, self._model, self._scoring, self._on_scored = executor, model, scoring, on_scored
-        self.known = known
+        self._known, self._peers = known, peers
         self._own = from_parts(saved)
         self._under_way: dict[Vector, asyncio.Future] = {}
         self._unsaved: list[tuple[Vector, Span, tuple]] = []
 
     def _blocks_of(self, vector: Vector) -> dict[Span, tuple]:
-        return self.known.get(vector, {}) | self._own.get(vector, {})
+        return self._known.get(vector, {}) | self._own.get(vector, {})
 
     async def score(self, vectors: list[Vector], spans: list[Span]) -> tuple[list[Score], Blocks]:
         """Each vector's score over all of `spans`, and the blocks behind those scores that are not in `known`."""
-        while await self._simulate_missing(vectors, spans):
-            pass
+        while missing := self._missing(vectors, spans):
+            await self._wait_for(missing)
         scores, new = [], {}
         for vector in vectors:
-            blocks, known = self._blocks_of(vector), self.known.get(vector, {})
+            blocks, known = self._blocks_of(vector), self._known.get(vector, {})
             scores.append(joined(blocks[span] for span in spans))
             new[vector] = {span: blocks[span] for span in spans if span not in known}
         return scores, new
 
-    async def _simulate_missing(self, vectors: list[Vector], spans: list[Span]) -> bool:
-        """False if nothing was missing."""
-        groups: dict[tuple[Span, ...], list[Vector]] = {}
-        others_work = set()
-        for vector in dict.fromkeys(vectors):
-            missing = _first_gap(spans, self._blocks_of(vector))
-            if missing and vector in self._under_way:
-                others_work.add(self._under_way[vector])
-            elif missing:
-                groups.setdefault(missing, []).append(vector)
-        if groups:
+    def _missing(self, vectors: list[Vector], spans: list[Span]) -> Wanted:
+        missing = {}
+        for vector in vectors:
+            blocks = self._blocks_of(vector)
+            if lacking := [span for span in spans if span not in blocks]:
+                missing[vector] = lacking
+        return missing
+
+    async def _wait_for(self, missing: Wanted) -> None:
+        """Where another path of this process is at work on a vector, that may leave some of its blocks missing."""
+        others_work = {self._under_way[vector] for vector in missing if vector in self._under_way}
+        if wanted := {vector: spans for vector, spans in missing.items() if vector not in self._under_way}:
             done = asyncio.get_running_loop().create_future()
-            claimed = [vector for group in groups.values() for vector in group]
-            self._under_way |= dict.fromkeys(claimed, done)
+            self._under_way |= dict.fromkeys(wanted, done)
             try:
-                await together([self._simulate(group, missing) for missing, group in groups.items()])
+                await self._obtain(wanted)
             finally:
-                for vector in claimed:
+                for vector in wanted:
                     del self._under_way[vector]
                 done.set_result(None)
         for work in others_work:
             await asyncio.shield(work)
-        return bool(groups or others_work)
+
+    async def _obtain(self, wanted: Wanted) -> None:
+        ours = await self._peers.claim(wanted) if self._peers else wanted
+        groups: dict[tuple[Span, ...], list[Vector]] = {}
+        for vector, spans in ours.items():
+            for run in _runs(spans):
+                groups.setdefault(run, []).append(vector)
+        await together([self._simulate(group, run) for run, group in groups.items()])
+        if self._peers:
+            theirs = {vector: [s for s in spans if s not in ours.get(vector, ())] for vector, spans in wanted.items()}
+            fetched = await self._peers.exchange({vector: spans for vector, spans in theirs.items() if spans})
+            for vector, scores in fetched.items():
+                self._own.setdefault(vector, {}).update(scores)
 
     async def _simulate(self, vectors: list[Vector], spans: tuple[Span, ...]) -> None:
         """The spans adjoin, so one batch covers them all."""
@@ -90,12 +104,12 @@ class Ledger:
         return [to_part(entries)] if entries else []
 
 
-def _first_gap(spans: list[Span], blocks: dict[Span, tuple]) -> tuple[Span, ...]:
-    """The first run of `spans` that `blocks` lacks."""
-    gap: list[Span] = []
+def _runs(spans: list[Span]) -> list[tuple[Span, ...]]:
+    """The spans, gathered where one begins at the end of the last."""
+    runs: list[tuple[Span, ...]] = []
     for span in spans:
-        if span not in blocks:
-            gap.append(span)
-        elif gap:
-            break
-    return tuple(gap)
+        if runs and runs[-1][-1][1] == span[0]:
+            runs[-1] += (span,)
+        else:
+            runs.append((span,))
+    return runs

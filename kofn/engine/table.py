@@ -1,4 +1,4 @@
-"""The table of visits to regions, which is all that the paths of a stage share."""
+"""The table of visits to regions, which is all that steers one path of a stage by another."""
 
 import asyncio
 import math

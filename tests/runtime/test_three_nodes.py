@@ -89,7 +89,10 @@ def test_three_nodes_give_the_serial_result(network, undisturbed):
     arguments, expected = undisturbed["adaptive"]
     head = network.nodes[0]
     head.start(*KOFN, *arguments, "executor.address=auto", "out=whole").finish()
-    assert len(kofn.load_run(head.home / "whole").info["executor"]["replications_by_node"]) == 3
+    run = kofn.load_run(head.home / "whole")
+    by_node = run.info["executor"]["replications_by_node"]
+    assert len(by_node) == 3
+    assert sum(by_node.values()) == run.summary.simulated  # so no block was simulated twice
     assert_same_results(expected, head.home / "whole")
     assert not any((node.home / "whole").exists() for node in network.nodes[1:])
 
