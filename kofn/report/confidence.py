@@ -8,8 +8,8 @@ from kofn.report.sections import Row, Section
 
 def _paths(summary: Row) -> str:
     compared, agreeing, close = (summary[f"paths_{name}"] for name in ("compared", "agreeing", "close"))
-    near = f", and {close - agreeing} more came within 0.5% of its cost" if close > agreeing else ""
-    return f"{agreeing} of {compared}, each from its own start, reached this very plan{near}"
+    near = f", and {close} came within 0.5% of its cost" if close > agreeing else ""
+    return f"of {compared} from different starts, {agreeing or 'none'} reached this very plan{near}"
 
 
 def _budget(summary: Row) -> str:
@@ -34,3 +34,13 @@ def how_sure(case: Case, summary: Row) -> Section:
     if "more_budget_may_pay" in summary:
         rows.append(("More budget", _budget(summary)))
     return Section("How sure the search is", rows)
+
+
+def doubts(summary: Row) -> list[str]:
+    """What of that belongs beside the decision."""
+    notes = []
+    if bounds := summary.get("on_bounds"):
+        notes.append(f"The plan is at the limit set by {listed(bounds.split(', '))}: a wider one might allow a better.")
+    if summary.get("more_budget_may_pay"):
+        notes.append("A larger search.budget may find a better plan.")
+    return [" ".join(notes)] if notes else []

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from kofn.model.case import Case
 from kofn.report.chart import BLUE, RED, SKY, Axis, Chart
 from kofn.report.figures import DOWNTIME_CAUSES, over_the_horizon
-from kofn.report.numbers import labelled, percent, span
+from kofn.report.numbers import labelled, percent, span, spoken
 from kofn.report.sections import COST_PARTS, LABELS, Row, error_of
 
 _MOST_BARS = 12
@@ -58,12 +58,26 @@ def failures_by_component(case: Case, summary: Row) -> Chart:
     return _ranked_columns(chart, summary, [f"failures.{name}" for name in case.states], list(case.states))
 
 
+def _worth_drawing(values: np.ndarray, name: str) -> tuple[np.ndarray, str]:
+    """Without whatever would leave the rest a single bar; and a sentence that says so."""
+    imperfect = values[values < 1]
+    if name == "availability" and len(imperfect) < len(values) / 2 and len(np.unique(imperfect)) > _BINS / 3:
+        return imperfect, f" Not drawn: the {spoken(100 - 100 * len(imperfect) / len(values))}% that lose nothing."
+    low, high = np.quantile(values, [0.01, 0.99])
+    if 0 < 2 * (high - low) < np.ptp(values):
+        shown = values[(low <= values) & (values <= high)]
+        return shown, f" Not drawn: the most extreme {spoken(100 - 100 * len(shown) / len(values), 2)}%."
+    return values, ""
+
+
 def spread(case: Case, values: np.ndarray, name: str) -> Chart:
     axis = cost_axis(case) if name == "cost" else availability_axis(case)
     caption = "Each replication is one life of the plant, with its own luck."
     chart = Chart(f"The spread of {name}", caption, axis, Axis("Share of lives", percent=True))
-    low, high = float(values.min()), float(values.max())
-    counts, edges = np.histogram(values, _BINS, (low, high))
+    shown, left_out = _worth_drawing(values, name)
+    chart.caption += left_out
+    low, high = float(shown.min()), float(shown.max())
+    counts, edges = np.histogram(shown, _BINS, (low, high))
     chart.columns((edges[1:] + edges[:-1]) / 2, counts / len(values), width=(high - low) / _BINS, colour=SKY)
     chart.rule(x=float(values.mean()), label="mean", colour=BLUE)
     target = case.availability_target if name == "availability" else None

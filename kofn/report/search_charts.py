@@ -26,7 +26,8 @@ def _convergence(case: Case, paths: dict[int, Columns], measure: str) -> Chart:
         chart.line(steps["iteration"], best[path], f"path {path}", steps=True, colour=colour, width=1.3)
         fresh = steps["regenerated"]
         chart.points(steps["iteration"][fresh], best[path][fresh], colour=colour, symbol="ring")
-    chart.legend.append(Key("regeneration", GREY, "ring"))
+    if any(steps["regenerated"].any() for steps in paths.values()):
+        chart.legend.append(Key("regeneration", GREY, "ring"))
     low, high = np.quantile(np.concatenate(list(best.values())), (0, 0.95) if measure == "cost" else (0.05, 1))
     if measure == "availability" and case.availability_target is not None:
         low, high = min(low, case.target), max(high, case.target)

@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from kofn.model.case import Case
 from kofn.report import alternatives, sensitivity
-from kofn.report.confidence import how_sure
+from kofn.report.confidence import doubts, how_sure
 from kofn.report.document import Page
 from kofn.report.figures import figure_sections
 from kofn.report.fitted import fit_headlines, fit_warnings, uncertainty_sections
@@ -81,6 +82,10 @@ def _warnings(run: Run) -> list[str]:
     return case_warnings(case) + stranded_work(case, run.best, summary) + fit_warnings(case, run.best, summary)
 
 
+def _own_notes(case: Case) -> list[str]:
+    return [case.note] if case.note else []
+
+
 def first_screen(run: Run) -> Page:
     """The decision of a single run."""
     case, summary = run.case, summary_of(run)
@@ -95,7 +100,7 @@ def first_screen(run: Run) -> Page:
         warnings=_warnings(run),
         headlines=headlines(case, summary) + fit_headlines(case, summary),
         sections=sections,
-        notes=[case.note] if case.note else [],
+        notes=doubts(summary) + _own_notes(case),
     )
 
 
@@ -111,4 +116,4 @@ def answer(run: Run, most_jobs: int = 40) -> Answer:
         sections.append(sensitivity.changes(case, moved, run.config["change"]))
     else:
         sections += [*exact_sections(run), *search_sections(run)]
-    return Answer(first.title, first.verdict, first.warnings, sections, basis(run), first.notes)
+    return Answer(first.title, first.verdict, first.warnings, sections, basis(run), _own_notes(case))

@@ -12,6 +12,7 @@ from kofn.report.numbers import counted, labelled, percent, spoken_availability,
 from kofn.report.plan_charts import availability_axis, cost_axis, ranked
 from kofn.report.sections import LABELS, MAINTENANCE_PARTS, Columns, Row, Section, estimate, share, table
 
+_BEYOND_LUCK = 3  # standard errors; the lowest of many years is often two below the rest
 _PART_COLOURS = dict(zip(MAINTENANCE_PARTS, [*COLOURS[:6], "#f0e442", COLOURS[7]], strict=False))
 
 
@@ -44,6 +45,9 @@ def years_in_words(case: Case, years: Columns) -> str:
         mean, bad = (spoken_availability(float(years[name][worst])) for name in ("availability", "availability_p5"))
         tail = f"; in one life of twenty it has {bad} or less" if years["availability_p5"][worst] < 1 else ""
         sentences.append(f"Availability is lowest in year {years['year'][worst]}, at {mean}{tail}.")
+        usual_availability = np.median(years["availability"])
+        if usual_availability - years["availability"][worst] < _BEYOND_LUCK * years["availability_se"][worst]:
+            sentences.append("That year is no further below the others than luck allows.")
     return " ".join(sentences)
 
 
@@ -65,11 +69,13 @@ def _budget(case: Case, years: Columns) -> Chart:
 
 
 def _availability(case: Case, years: Columns) -> Chart:
-    caption = f"The spread is that of {counted(int(years['replications'][0]), 'replication')}."
+    caption = f"From {counted(int(years['replications'][0]), 'replication')}. Whiskers: the means' 95% intervals."
     chart = Chart("Availability in each year", caption, Axis("Year", whole=True), availability_axis(case))
     year, worst = years["year"], [_worst(years)]
     chart.band(year, years["availability_p5"], years["availability_p95"], "nine lives of ten", colour=BLUE)
     chart.line(year, years["availability"], "mean", colour=BLUE, dash="solid")
+    mean, reach = years["availability"], 1.96 * years["availability_se"]
+    chart.whiskers(year, year, np.maximum(mean - reach, 0), np.minimum(mean + reach, 1), BLUE)
     if case.availability_target is not None:
         chart.rule(y=case.target, label=f"target, {percent(case.target)}", colour=RED)
     chart.points(year[worst], years["availability"][worst], "the worst year", colour=BLACK)
