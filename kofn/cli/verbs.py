@@ -36,8 +36,10 @@ def dispatch(arguments: argparse.Namespace) -> int:
             return _carry_out(Session.resume(path, arguments.overrides), path)
         case "report":
             from kofn.report.page import write_report
+            from kofn.results.parquet import spare_pandas
             from kofn.results.run import load_run
 
+            spare_pandas()
             terminal.say(str(path / write_report(load_run(path)).name))
         case "new":
             from kofn.cli.new import new
@@ -93,7 +95,8 @@ def _carry_out(session: "Session", out: Path) -> int:
     terminal.say(f"Results: {out}" + (f"\nReport: {out / report.name}" if report else ""))
     if run.info["status"] != "finished":
         raise RunError(f"some jobs failed. To try them again: {resume}")
-    is_met = all(row["verdict"] != "misses" for row in rows_of(run, "summary"))  # or may yet be
+    # Or may yet be. A folder of the first release has no verdict.
+    is_met = all(row["verdict"] != "misses" if "verdict" in row else row["feasible"] for row in rows_of(run, "summary"))
     return DONE if is_met or run.info["command"] in ("evaluate", "sensitivity") else MISSED_TARGET
 
 

@@ -135,11 +135,12 @@ def test_a_sweep_ranks_plans_but_not_conditions():
 
 
 @pytest.mark.parametrize("name", ["optimize", "pareto", "sweep"])
-def test_a_folder_of_the_first_release_is_shown_and_reported(tmp_path, name):
+def test_a_folder_of_the_first_release_is_shown_and_reported(cli, tmp_path, name):
     run = kofn.load_run(shutil.copytree(Path(__file__).parents[1] / "results/format_1" / name, tmp_path / name))
     assert "availability target" in str(run)
     assert "<svg" in run.report().read_text()
     assert run.years is None
+    assert "availability target" in cli("resume", name).out
 
 
 @pytest.mark.parametrize(
