@@ -25,6 +25,7 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.core.runtime import rtsys
 
 from kofn.fingerprint import fingerprint
+from kofn.garbage import collection_paused
 
 _SOURCES = ("simulation/kernel", "simulation/layout.py", "simulation/measures.py", "model/__init__.py")
 _NUMBA_SETTINGS = ("BOUNDSCHECK", "DEBUGINFO_DEFAULT", "LOOP_VECTORIZE", "OPT", "SLP_VECTORIZE")
@@ -118,6 +119,7 @@ def _compile_into(path: Path, kernel: Any, signature: tuple, what: str) -> bool:
     return True
 
 
+@collection_paused()  # which takes a fifth off the time to compile
 def load_or_compile(
     function: Callable[..., Any], signature: tuple, *, sources: tuple[str, ...] = _SOURCES, what: str = "the simulator"
 ) -> Callable[..., Any]:

@@ -1,8 +1,6 @@
 """The one function that Python calls, in its two builds."""
 
-import contextlib
-import gc
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import cache
 from typing import Any
 
@@ -23,24 +21,11 @@ def _replicate_extended(arrays: tuple) -> int:
     return replicate(extended_world(arrays))
 
 
-@contextlib.contextmanager
-def _garbage_left_alone() -> Iterator[None]:
-    """Collecting it would add a quarter to the time that compiling takes."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
-
-
 @cache
 def compiled(extended: bool) -> Callable[[tuple], int]:
     # The arrays count as read-only, as those from Ray's object store are. The kernel writes through pointers.
     arrays = [numba.types.Array(numba.from_dtype(np.dtype(kind)), 1, "C", readonly=True) for kind in GIVEN.values()]
     signature = (numba.types.Tuple(arrays),)
-    with _garbage_left_alone():
-        kernel: Any = load_or_compile(_replicate_extended if extended else _replicate_basic, signature)
+    kernel: Any = load_or_compile(_replicate_extended if extended else _replicate_basic, signature)
     # Past the dispatcher, which takes longer to tell the arrays' types than a small batch takes to run.
     return kernel.get_overload(signature)

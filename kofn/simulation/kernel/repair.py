@@ -149,6 +149,7 @@ def _let_go(world: World, index: int, kind: int) -> None:
 @bulky
 def _carry_on(world: World, index: int) -> None:
     kind = world.units[index].kind if is_extended(world) else teams.STANDARD
+    services.read_the_clocks(world, index)
     if not _begin_action(world, index, kind) and not services.begin(world, index):
         _let_go(world, index, kind)
 

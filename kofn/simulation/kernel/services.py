@@ -52,10 +52,7 @@ def _counted_from(world: World, index: int, service: int) -> int:
 
 
 @separate_extension
-def read_the_clocks(world: World, index: int) -> None:
-    """Find which services are due by running time, and at what age the next will be."""
-    if not world.case.has_running_services:
-        return
+def _read_the_clocks(world: World, index: int) -> None:
     unit = world.units[index]
     unit.service_age = AGES_FAR
     for service in range(world.case.services):
@@ -73,6 +70,13 @@ def read_the_clocks(world: World, index: int) -> None:
 
 
 @extension
+def read_the_clocks(world: World, index: int) -> None:
+    """Find which services are due by running time, and at what age the next will be."""
+    if world.case.has_running_services:
+        _read_the_clocks(world, index)
+
+
+@extension
 def _first_due(world: World, index: int) -> int:
     for service in range(world.case.services):
         is_due = chore_of(world, index, service).due_since != NOBODY
@@ -85,7 +89,6 @@ def _first_due(world: World, index: int) -> int:
 def begin(world: World, index: int) -> bool:
     """Begin or resume the held subsystem's next service, if there is one and the team may."""
     unit = world.units[index]
-    read_the_clocks(world, index)
     service = _first_due(world, index)
     if service == NOBODY or world.crews[unit.kind].failed_calls or windows.is_closed(world, unit.kind):
         return False

@@ -147,14 +147,11 @@ def close_the_books(world: World, row: int) -> None:
         cost += tally[account]
     tally[measures.COST] = cost
     wanted = world.batch.measures
-    if wanted <= measures.COST + 1:
-        for column in range(wanted):
-            world.results[row + column] = tally[column]
-        return
-    _count_failures(world)
-    _close_downtime(world)
-    _count_what_is_left(world)
-    for column in range(measures.FIRST_NAME):
+    if wanted > measures.COST + 1:
+        _count_failures(world)
+        _close_downtime(world)
+        _count_what_is_left(world)
+    for column in range(min(wanted, measures.FIRST_NAME)):
         world.results[row + column] = tally[column]
     for column in range(measures.FIRST_NAME, wanted):
         world.results[row + column] = world.itemised[column - measures.FIRST_NAME]

@@ -9,6 +9,7 @@ from kofn.model.case import Case
 from kofn.model.decisions import DECISIONS
 from kofn.model.demand import VaryingDemand
 from kofn.model.strategy import Strategy
+from kofn.model.workload import needs_the_extended_build
 from kofn.simulation import layout
 from kofn.simulation.tables import crews
 from kofn.simulation.tables.fleet import Fleet, is_read_truly
@@ -42,19 +43,6 @@ def build_tables(case: Case, units: Units) -> layout.Tables:
     )
 
 
-def _needs_the_extended_build(case: Case) -> bool:
-    """Or may: a search that can choose `wait_for` or `call_below` should not have to load both builds."""
-    dispatch, types = case.dispatch, case.types.values()
-    return any(
-        [
-            case.standby or case.services or case.spares or case.crews or case.production or case.metered,
-            dispatch.has_windows or dispatch.stay or dispatch.hourly_cost or dispatch.max_wait_for > 1,
-            any(part.hidden for kind in types for part in kind.components.values()),
-            any(not group.are_new for kind in types for group in kind.owned),
-        ]
-    )
-
-
 def _plan_starts(case: Case) -> tuple[int, ...]:
     starts, width, empty = {}, 0, Strategy(subsystems={})
     for decision in DECISIONS:
@@ -66,7 +54,7 @@ def _plan_starts(case: Case) -> tuple[int, ...]:
 def _general(case: Case, units: Units) -> dict[str, Any]:
     parts = [part for kind in case.types.values() for part in kind.components.values()]
     return {
-        "extended": _needs_the_extended_build(case),
+        "extended": needs_the_extended_build(case),
         "plan": _plan_starts(case),
         "horizon": units.ticks(case.horizon),
         "hours_a_tick": units.hours_a_tick,

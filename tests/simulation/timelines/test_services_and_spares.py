@@ -117,3 +117,10 @@ def test_a_service_takes_nothing_from_the_shelf(expect):
 
 def test_a_part_with_no_lead_time_is_no_stockout(expect):
     expect(case(horizon=15, spares={"part": {"lead_time": 0}}), strategy(), stockouts=0, availability=13 / 15)
+
+
+def test_a_service_is_not_left_due_once_its_component_is_replaced_though_the_team_works_on(expect):
+    # Due at 10. Both fail at 11; x is replaced from 13 to 14, and y from 14 until past the horizon.
+    types = {"a": kind(x=component(11, 1), y=component(11, 9))}
+    services = {"oil": {"every": 10, "clock": "running", "renews": ["x"]}}
+    expect(case(types, horizon=16, dispatch=VISITS, services=services), strategy(), services_left=0, oldest_left_days=0)
