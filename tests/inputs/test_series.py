@@ -48,6 +48,8 @@ KINDS = ("csv", "gz", "parquet", "xlsx", "ods", "frame")
 HOURLY = hours("2031-01-01 {:02}:00", *range(8))
 SPRING = hours("2031-03-30 {:02}:00", 0, 1, 3, 4, 5, 6, 7, 8)
 INTERVALS = [f"30.03.2031 {hour:02}:00 - 30.03.2031 {hour + 1:02}:00" for hour in range(8)]
+AUTUMN = hours("2031-10-26 {:02}:00", 0, 1, 2, 2, 3)
+COPIED = rows("time,mw", AUTUMN, [1, 2, 3, 3, 4])
 TWO_ZONES = rows("time,zone,mw", np.repeat(HOURLY, 2), ["north", "south"] * 8, [500, 100] * 8)
 QUARTERS = rows("time,mw", pd.date_range("2031-01-01", periods=32, freq="15min"), [300] * 16 + [500] * 16)
 DAY_BY_HOUR = "day,h1,h2,h3,h4\n1,310,520,455,490\n2,330,510,470,350\n"
@@ -185,6 +187,14 @@ def southern_summer():
     return "SETTLEMENTDATE,ND", year_in("Australia/Sydney", "30min").strftime("%Y/%m/%d %H:%M:%S")
 
 
+def with_no_year():
+    return "Date/Time,ND", [f" {time:%m/%d}  {time.hour + 1:02}:00:00" for time in year_in("UTC")]
+
+
+def a_year_from_july():
+    return "Time stamp,ND", pd.date_range("2022-07", periods=8760, freq="h").strftime('"%b %d, %I:%M %p"')
+
+
 def typical_year():
     times = pd.date_range("2023", periods=8760, freq="h")
     return "Date,Time,ND", [f"{t:%m/%d}/{1990 + t.month * 7 % 11}" for t in times], hours("{}:00", *(times.hour + 1))
@@ -207,6 +217,8 @@ def typical_year():
         (dates_alone, 60),
         (unix_time, 60),
         (southern_summer, 30),
+        (with_no_year, 60),
+        (a_year_from_july, 60),
         (typical_year, 60),
     ],
 )
@@ -244,6 +256,22 @@ def test_days_by_hours_are_read_across_the_clock_changes(read):
     assert read(text).values == loads(len(times))
 
 
+def test_an_hour_25_of_zeros_is_passed_over(read):
+    values = np.reshape(loads(72), (3, 24))
+    frame = pd.DataFrame(np.c_[values, [0, 0, 0]], pd.date_range("2031", periods=3), hours("hour{:02}", *range(1, 26)))
+    assert read(frame.to_csv(index_label="plan_date")).values == loads(72)
+
+
+@pytest.mark.parametrize("mark", ["99.00", "-999", "MM"])
+def test_a_weather_services_mark_for_no_value_is_a_gap(tmp_path, mark):
+    waves = [day / 64 for day in range(365)]
+    (tmp_path / "sea.csv").write_text(rows("date,wave", pd.date_range("2031", periods=365), [0, mark, *waves[2:]]))
+    with pytest.raises(kofn.InputError, match=f"line 3: column 'wave' holds '{mark}'; that is a gap"):
+        kofn.load_case(case(weather={"file": tmp_path / "sea.csv"}))
+    weather = kofn.load_case(case(weather={"file": tmp_path / "sea.csv", "fill": "1 d"})).weather
+    assert list(weather.column("wave")) == waves
+
+
 @pytest.mark.parametrize(
     ("text", "keys", "values", "step"),
     [
@@ -268,6 +296,17 @@ def test_days_by_hours_are_read_across_the_clock_changes(read):
         (rows("time,mw", HOURLY, EIGHT) + "\nSource: the operator, by its meters\n", {}, EIGHT, HOUR),
         (rows("time,mw", ["2031-01-01 00:00:02", "2031-01-01 00:59:59", *HOURLY[2:]], EIGHT), {}, EIGHT, HOUR),
         ("date,mw\n2032-02-27,1\n2032-02-28,2\n2032-03-01,3\n", {}, (1, 2, 3), 1),
+        (rows("month,mw", hours("{}-31", "Mar", "Feb", "Jan"), [3, 2, 1]), {}, (1, 2, 3), 365 / 12),
+        ("month,mw\n203111,1\n203112,2\n203201,3\n203202,4\n", {}, (1, 2, 3, 4), 365 / 12),
+        ("quarter,mw\n2032Q1,3\n2031Q4,2\n2031Q3,1\n", {}, (1, 2, 3), 365 / 4),
+        ("date,mw\n12/30/68,1\n12/31/68,2\n01/01/69,3\n", {}, (1, 2, 3), 1),
+        (rows("time,mw", pd.timedelta_range("20h", periods=8, freq="h"), EIGHT), {}, EIGHT, HOUR),
+        (rows("date,time,mw", ["2031-01-20"] * 3, ["9.30", "10.00", "10.30"], EIGHT), {}, EIGHT[:3], 1 / 48),
+        (rows("Hour,Peak hour load", count(1), EIGHT), {}, EIGHT, HOUR),
+        (rows("peak_hour,mw", [17, 19, 18, 20], EIGHT), {"step": "1 d", "column": "mw"}, EIGHT[:4], 1),
+        (rows("day,shift,mw", "1122", "abab", EIGHT), {"step": "12 h"}, EIGHT[:4], 0.5),
+        (COPIED, {"time_zone": "Europe/Berlin"}, (1, 2, 3, 3, 4), HOUR),
+        (rows("time,mw", AUTUMN, [3] * 5), {}, (3,) * 5, HOUR),
         (rows("", HOURLY, EIGHT), {"column": "B", "header": 0}, EIGHT, HOUR),
     ],
     ids=count(),
@@ -283,6 +322,14 @@ def test_steps_and_keys(read, text, keys, values, step):
         (rows("time,mw", [s.replace("03-30", "04-15") for s in SPRING], EIGHT), {}, "line 4: a gap"),
         (rows("time,mw", hours("2031-10-26 0{}:00", 1, 2, 2, 3), [1, "", 3, 4]), {}, "line 3: column 'mw' has a gap"),
         (rows("time,mw", SPRING, EIGHT), {"time_zone": "UTC"}, "line 4: a gap"),
+        (COPIED, {}, "If the clocks changed then, name their zone in demand.time_zone"),
+        (rows("time,mw", hours("2031-03-09 0{}:00", 0, 1, 2, 3, 5, 6), EIGHT), {}, "line 6: a gap"),
+        (
+            rows("time,mw", pd.date_range("2031-03-09", periods=9, freq="30min").delete(4), EIGHT),
+            {},
+            "line 6: a gap",
+        ),
+        (TWO_ZONES.replace("zone", "zone (id)").replace("north", '"a, b"'), {}, "where: {zone id: 'a, b'}"),
         (rows("time,mw", SPRING, EIGHT), {"time_zone": "Mars"}, "unknown zone 'Mars'"),
         (
             rows("time,mw", HOURLY[:3] + HOURLY[2:], EIGHT),

@@ -67,6 +67,11 @@ def test_a_date_that_reads_both_ways_needs_its_order(read):
         "20311020T1500",
         "2031102015",
         "2031-10-20 11:00 EDT",
+        "15:00 20/10/2031",
+        "Mon Oct 20 15:00:00 2031",
+        "Mon Oct 20 2031 17:00:00 GMT+0200 (Central European Summer Time)",
+        "2031-10-20 15:00 IST",
+        "2031-10-20 15A:00",
         "2031年10月20日 15:00",
     ],
 )
@@ -83,6 +88,7 @@ def test_spellings_of_one_time(spelling):
         ("time,load\n,MW\n1,310\n2,520\n", "load", ["time", "load"], 3),
         ("load\n[MW]\n310\n520\n", "load", ["load"], 3),
         ("Site,7\nYear,2024\nzone,load\na,310\nb,520\n", "load", ["zone", "load"], 4),
+        ("Demand\n12:01:02 GMT\nhour,load\n0,310\n1,520\n2,455\n", "other", ["hour", "load"], 4),
         ("hour  load\n0  310\n1  520\n", "load", ["hour", "load"], 2),
         ("0,310\n1,520\n2,455\n", "310", ["A", "B"], 1),
         ("hour,zone,mw\n1,north,310\n2,north,520\n", "north", ["hour", "zone", "mw"], 2),
@@ -104,6 +110,15 @@ def test_a_sheet_is_chosen_by_its_columns_or_its_name(tmp_path):
     assert list(read_table(tmp_path / "book.xlsx", sheet="south").numbers(0)) == [2]
     with pytest.raises(InputError, match="set sheet to one of: North, South"):
         read_table(tmp_path / "book.xlsx", ["mw"])
+
+
+def test_a_workbook_gives_back_the_frame_that_was_saved(tmp_path):
+    index = pd.MultiIndex.from_product([["north", "south"], [1, 2]], names=["zone", "hour"])  # saved as merged cells
+    columns = {"narrow": np.float32([0.8, 1.6, 2.4, 3]), "whole": [2.0**30] * 4, "thirds": [1 / 3, 0.5, 0.5, 0.5]}
+    pd.DataFrame(columns, index).to_excel(tmp_path / "book.xlsx")
+    table = read_table(tmp_path / "book.xlsx")
+    assert table.text(0) == ["north", "north", "south", "south"]
+    assert [list(table.numbers(column)) for column in (2, 3, 4)] == [[0.8, 1.6, 2.4, 3], [2**30] * 4, columns["thirds"]]
 
 
 def test_what_unpacks_past_the_limit_is_refused(read, tmp_path, monkeypatch):

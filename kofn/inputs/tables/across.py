@@ -11,12 +11,12 @@ from kofn.inputs.tables.axis import Readings
 from kofn.inputs.tables.cells import mixed_column
 from kofn.inputs.tables.dates import DAY, HOUR, time_readings
 from kofn.inputs.tables.gaps import Quantity
+from kofn.inputs.tables.periods import PERIODS_A_DAY
 from kofn.inputs.tables.placement import Placement, step_text, usual_step
 from kofn.inputs.tables.table import Table
 
 _NUMBERED = re.compile(r"(\D*?)[ _]?([0-9]{1,4}) ?(?:[*abx]|dst|\.1)?(?: ?- ?\d+)?", re.IGNORECASE)
 _HOUR_WORDS = ("h", "he", "hr", "hour", "hour ending", "hour_ending", "hora", "stunde")
-_COUNTS = (24, 48, 96, 144, 288)  # of periods in a day
 
 
 def _clocks(titles: list[str]) -> np.ndarray:
@@ -26,7 +26,7 @@ def _clocks(titles: list[str]) -> np.ndarray:
 
 
 def _periods_a_day(count: int) -> int | None:
-    return next((periods for periods in _COUNTS if 0 <= count - periods <= periods / 24), None)
+    return next((periods for periods in PERIODS_A_DAY if 0 <= count - periods <= periods / 24), None)
 
 
 def hour_columns(table: Table, *, is_asked: bool = False) -> list[int]:

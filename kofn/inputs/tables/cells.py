@@ -13,24 +13,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-NO_VALUE = (
-    "",
-    "-",
-    "--",
-    "\u2013",
-    "\u2014",
-    "?",
-    "na",
-    "n/a",
-    "#n/a",
-    "n.a.",
-    "n/e",
-    "nan",
-    "nat",
-    "nd",
-    "null",
-    "none",
-)
+_DASHES = ("-", "--", "\u2013", "\u2014")
+NO_VALUE = ("", *_DASHES, "?", "na", "n/a", "#n/a", "<na>", "n.a.", "n/e", "nan", "nat", "nd", "null", "none")
 _DAY = dt.timedelta(days=1)
 
 

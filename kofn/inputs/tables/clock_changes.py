@@ -44,7 +44,7 @@ class Shifts:
     is_skipped: np.ndarray
     """Rows at a time that the clocks jumped over."""
     faults: int
-    """Gaps and repeats that remain."""
+    """Gaps and repeats that remain. A value in a skipped hour counts twice, as a repeat does."""
     repeats: list[np.ndarray]
     """The rows in each hour that came twice."""
 
@@ -55,6 +55,8 @@ class _Side(NamedTuple):
     is_after: np.ndarray
     is_skipped: np.ndarray
     is_repeated: np.ndarray
+    impossible: int = 0
+    """Values at a time that the clocks jumped over."""
 
 
 def faults(times: np.ndarray, step: int) -> int:
@@ -89,7 +91,7 @@ def _sides(axis: Axis, at: int, move: int, step: int, is_zero: np.ndarray) -> li
         is_within = (start >= min(at, at + move)) & (start < max(at, at + move))
         is_after = start >= max(at, at + move)
         if move > 0:
-            sides.append(_Side(is_after, is_within & is_zero, nothing))
+            sides.append(_Side(is_after, is_within & is_zero, nothing, np.count_nonzero(is_within & ~is_zero)))
         else:
             within = start[is_within]
             is_after[np.flatnonzero(is_within)[1:]] = within[1:] <= np.maximum.accumulate(within)[:-1]
@@ -104,17 +106,18 @@ def _shifts(axis: Axis, zone: ZoneInfo, step: int, is_zero: np.ndarray) -> Shift
     changes = _changes(zone, int(ordered[0]), int(ordered[-1]))
     totals = np.cumsum([0, *(move for _, move in changes)])
     offset = totals[np.searchsorted([at for at, _ in changes], labels)]
-    is_skipped, repeats = np.zeros(len(labels), bool), []
+    is_skipped, repeats, impossible = np.zeros(len(labels), bool), [], 0
     for (at, move), before in zip(changes, totals, strict=False):
         near = np.sort(order[slice(*np.searchsorted(ordered, [at - _NEAR, at + _NEAR]))])
-        is_after, skipped, is_repeated = min(
+        side = min(
             _sides(axis.take(near), at, move, step, is_zero[near]),
-            key=lambda side: faults((labels[near] - move * side.is_after)[~side.is_skipped], step),
+            key=lambda s: 2 * s.impossible + faults((labels[near] - move * s.is_after)[~s.is_skipped], step),
         )
-        offset[near], is_skipped[near] = before + move * is_after, skipped
-        if len(set(labels[near[is_repeated]])) < np.count_nonzero(is_repeated):
-            repeats.append(near[is_repeated])
-    return Shifts(offset, is_skipped, faults((labels - offset)[~is_skipped], step), repeats)
+        offset[near], is_skipped[near] = before + move * side.is_after, side.is_skipped
+        impossible += side.impossible
+        if len(set(labels[near[side.is_repeated]])) < np.count_nonzero(side.is_repeated):
+            repeats.append(near[side.is_repeated])
+    return Shifts(offset, is_skipped, 2 * impossible + faults((labels - offset)[~is_skipped], step), repeats)
 
 
 def fit_clock_changes(axis: Axis, step: int, is_zero: np.ndarray, zone: ZoneInfo | None) -> Shifts | None:

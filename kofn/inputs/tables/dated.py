@@ -8,12 +8,14 @@ import numpy as np
 
 from kofn.errors import InputError
 from kofn.inputs.tables.axis import Axis, Readings
-from kofn.inputs.tables.clock_changes import faults, fit_clock_changes
-from kofn.inputs.tables.dates import DAY, HOUR
+from kofn.inputs.tables.clock_changes import Shifts, faults, fit_clock_changes
+from kofn.inputs.tables.dates import DAY, HOUR, month_and_day
 from kofn.inputs.tables.habits import by_rank_within_the_day, with_habits_undone
+from kofn.inputs.tables.picking import count_distinct
 from kofn.inputs.tables.placement import (
     Placement,
     Request,
+    advice_on_clocks,
     refuse_repeat,
     rows_with_a_time,
     runs_backwards,
@@ -75,13 +77,15 @@ class _Placer:
     def _drop_rows_without_a_value(self) -> int | None:
         """They come back as gaps, so one at either end stays. Returns the step."""
         times, has_value = self._instants, self.request.has_value[self.rows]
+        is_spare = (self.axis.clock >= DAY) & self.axis.is_numbered  # hour 25, which most days leave empty
+        if np.count_nonzero(is_spare) > 1 + count_distinct(self.axis.date) / 2:
+            has_value &= ~(is_spare & self.request.is_zero[self.rows])  # or fill with 0
         step = _step_of(times)
         if not has_value.all():
             if self._is_given(filled := _step_of(times[has_value])) and filled != step:
                 self._keep(has_value)  # a column that is filled only on every other row
                 return filled
             is_outside = (times < times[has_value].min()) | (times > times[has_value].max())
-            is_spare = (self.axis.clock >= DAY) & self.axis.is_numbered  # hour 25, which most days leave empty
             # An empty row in the hour that comes twice is all that shows the clock change.
             is_twin = ~has_value & ~is_spare & np.isin(times, times[has_value])
             if np.count_nonzero(is_twin) * (step or 0) > HOUR * (np.ptp(times) // (DAYS_A_YEAR * DAY) + 1):
@@ -97,10 +101,8 @@ class _Placer:
         """The month of each row, if the rows go by calendar months."""
         if step < 28 * DAY:
             return None
-        dates = self.axis.date.astype("datetime64[s]")
-        months = dates.astype("datetime64[M]")
-        day = (dates - months).astype(np.int64) // DAY
-        return months.astype(np.int64) if np.ptp(day) <= 1 or day.min() >= 27 else None
+        months, (_, day) = self.axis.date.astype("datetime64[s]").astype("datetime64[M]"), month_and_day(self.axis.date)
+        return months.astype(np.int64) if np.ptp(day) <= 1 or day.min() >= 28 else None
 
     def _snap(self, step: int) -> None:
         grid = step if step % DAY == 0 else math.gcd(step, HOUR)
@@ -118,11 +120,22 @@ class _Placer:
             self.axis = replace(axis, offset=None)
         elif axis.offset is None and (zone or axis.follows_local_clocks):
             shifts = fit_clock_changes(axis, step, self.request.is_zero[self.rows], zone)
-            if shifts:
+            if shifts and (zone or not self._is_a_copy(shifts)):
                 self.axis = replace(axis, offset=shifts.offset)
                 for repeated in shifts.repeats:
                     self._check_order_is_known(repeated, step)
                 self._keep(~shifts.is_skipped)
+
+    def _is_a_copy(self, shifts: Shifts) -> bool:
+        """Whether the only sign of a clock change is an hour written twice, among values that otherwise vary."""
+        in_order = np.argsort(self.axis.labels - shifts.offset, kind="stable")
+        if len(shifts.repeats) != 1 or np.count_nonzero(np.diff(shifts.offset[in_order])) != 1:
+            return False
+        values, repeated = self.request.values[:, self.rows], shifts.repeats[0]
+        is_later = shifts.offset[repeated] < shifts.offset.max()
+        is_unchanged = ~np.diff(values[:, in_order]).any(axis=0)
+        varies = np.count_nonzero(is_unchanged) - 1 <= len(is_unchanged) / 20
+        return bool(varies) and np.array_equal(values[:, repeated[is_later]], values[:, repeated[~is_later]])
 
     def _check_order_is_known(self, repeated: np.ndarray, step: int) -> None:
         """Only their places in the table tell which of two equal times came first."""
@@ -139,7 +152,9 @@ class _Placer:
     def _check_steps(self, times: np.ndarray, order: np.ndarray, step: int) -> None:
         steps = np.diff(times[order])
         for at in np.flatnonzero(steps == 0)[:1]:
-            raise refuse_repeat(self.request, self.axis.columns, self.whole.labels, self.rows[order[at : at + 2]])
+            may_be_clocks = step <= HOUR and self.axis.offset is None and not self.request.keys.time_zone
+            more = advice_on_clocks(self.table, self.axis.labels[order[at]]) if may_be_clocks else ""
+            raise refuse_repeat(self.request, self.axis.columns, self.whole.labels, self.rows[order[at : at + 2]], more)
         for at in np.flatnonzero(steps % step)[:1]:
             before, after = order[at : at + 2]
             complaint = (

@@ -42,6 +42,13 @@ def midnights(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> tuple[np.
     return days * DAY, exists & (days < starts[months + 1])
 
 
+def month_and_day(date: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each from 1, for seconds from 1970."""
+    dates = date.astype("datetime64[s]")
+    months = dates.astype("datetime64[M]")
+    return months.astype(np.int64) % 12 + 1, (dates - months).astype(np.int64) // DAY + 1
+
+
 class _Fields:
     """The digits and words of every cell, by the names that `spellings` gives them."""
 
@@ -113,12 +120,17 @@ def _dates(fields: _Fields, order: DateOrder | None) -> dict[str, tuple[np.ndarr
     year, is_open = fields.number("year"), fields.has("first")
     month, day = fields.number("month") + fields.word("name", MONTHS), fields.number("day")
     day = np.where(fields.has("day"), day, 1)
+    if (has_quarter := fields.has("quarter")).any():
+        month = np.where(has_quarter, 3 * fields.number("quarter") - 2, month)
     is_short = fields.word("year", {"99": 1}) == 1
 
     def in_full(years: np.ndarray) -> np.ndarray:
         if not is_short.any():
             return years
-        return np.where(is_short, years + np.where(years <= _LAST_SHORT_YEAR, 2000, 1900), years)
+        present, last = np.bincount(years[is_short].clip(0, 99), minlength=100), _LAST_SHORT_YEAR
+        while last >= 0 and present[last] and present[last + 1]:  # a run of years stays in one century
+            last -= 1
+        return np.where(is_short, years + np.where(years <= last, 2000, 1900), years)
 
     if not is_open.any():
         return {"": midnights(in_full(year), month, day)}

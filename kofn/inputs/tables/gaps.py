@@ -5,12 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from kofn.errors import InputError
-from kofn.inputs.tables.dates import DAY
-from kofn.inputs.tables.placement import Placement, step_text, time_text
+from kofn.inputs.tables.dates import DAY, HOUR
+from kofn.inputs.tables.picking import count_distinct
+from kofn.inputs.tables.placement import Placement, advice_on_clocks, step_text, time_text
 from kofn.inputs.tables.table import Table
 from kofn.model import limits
 
 _RUN = 6  # equal gaps in a row that mean another step
+_MARKS = (99, 99.9, 99.99, 999, 999.9, 9999, 9999.9, 99999)  # of either sign: what weather services write for no value
+_MEASURED = 20  # distinct values. With fewer a column was made up, and 99 may be meant as a storm
 
 
 @dataclass
@@ -24,8 +27,16 @@ class Quantity:
     def of(cls, table: Table, column: int) -> "Quantity":
         return cls(table.numbers(column), np.broadcast_to(column, len(table)))
 
-    def take(self, rows: np.ndarray) -> "Quantity":
-        return Quantity(self.values[rows], self.columns[rows])
+    def without_marks(self) -> "Quantity":
+        """With a gap for each 99, -999 or the like that lies far outside the measurements."""
+        is_mark = np.isin(np.abs(self.values), _MARKS)
+        measured = self.values[~is_mark & ~np.isnan(self.values)]
+        if not is_mark.any() or not len(measured):
+            return self
+        is_gap = is_mark & ((self.values > 2 * abs(measured.max())) | (self.values < -2 * abs(measured.min())))
+        if count_distinct(measured) < _MEASURED:
+            is_gap &= self.values <= -999
+        return Quantity(np.where(is_gap, np.nan, self.values), self.columns)
 
 
 def _empty_row(placement: Placement, quantity: Quantity, before: int | None, after: int | None) -> int | None:
@@ -64,6 +75,8 @@ def _refuse_gap(
         complaint = f"a gap: the clocks go back between {texts[0]} and {texts[1]}, and the extra hour has no row"
     elif step and len(steps) == _RUN and not np.ptp(steps):
         complaint += f". The rows here are {step_text(steps[0] * step)} apart, and elsewhere {step_text(step)}"
+    elif placement.labels is not None and abs((steps[0] - 1) * step - HOUR) < 1:
+        advice += advice_on_clocks(table, placement.labels[rows[0]])
     is_next = rows[1] == rows[0] + 1 and table.lines[rows[1]] == table.lines[rows[0]] + 2
     return table.refuse_line(f"{complaint}. {advice}", table.lines[rows[1]] - is_next)  # an empty row is the gap itself
 
@@ -75,8 +88,8 @@ def _advice(table: Table, placement: Placement, lengths: np.ndarray) -> str:
     advice += f" along a straight line, set {table.keys}fill: {step_text(lengths.max() * seconds)}"
     if placement.labels is not None and count > 2 and not np.ptp(lengths[1:-1]):
         return f"{advice}; or, to read only the values, set {table.keys}step: {step_text((lengths[1] + 1) * seconds)}"
-    if placement.columns and lengths.sum() > len(lengths):
-        return f"{advice}; or, to join the rows as they come, set {table.keys}time: none"
+    if placement.columns and lengths.sum() > len(lengths) and (np.diff(placement.rows) > 0).all():
+        return f"{advice}; or, to join the rows as they come, set {table.keys}time: none and give {table.keys}step"
     return advice
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from kofn.inputs.tables.axis import Axis
-from kofn.inputs.tables.dates import DAY, HOUR, midnights
+from kofn.inputs.tables.dates import DAY, HOUR, midnights, month_and_day
 from kofn.inputs.tables.picking import column_of_zones
 from kofn.inputs.tables.placement import Request, usual_step
 
@@ -40,9 +40,7 @@ def _as_a_typical_year(axis: Axis) -> Axis | None:
     """One year put together from months of different years."""
     if not (np.abs(np.diff(axis.date)) > 300 * DAY).any():
         return None
-    dates = axis.date.astype("datetime64[s]")
-    months = dates.astype("datetime64[M]")
-    month, day = months.astype(np.int64) % 12 + 1, (dates - months).astype(np.int64) // DAY + 1
+    month, day = month_and_day(axis.date)
     ends_at_new_year = (np.arange(len(day)) == len(day) - 1) & (month == 1) & (day == 1)
     date, exists = midnights(np.where(ends_at_new_year, 2002, 2001), month, day)
     steps = np.diff(date + axis.clock)

@@ -107,16 +107,14 @@ class _Shape:
             return max(named or numbers, key=lambda number: len(self.filled[number]))
         above = [number for number in numbers if number < start]
         named = [number for number in above if names_any(self.rows[number], wanted) and self.is_wide(number)]
-        named = (
-            named
-            or [  # the notes above it may hold numbers
-                number
-                for number in numbers
-                if number > start and self.words[number] >= self.value_columns and names_any(self.rows[number], wanted)
-            ][:1]
-        )
         if named:
             return max(named, key=lambda n: (self._coverage(n), not is_units(self.rows[n]), n))
+        # What looked like data may be a note that holds numbers, with the header below it.
+        full = next((n for n in numbers if self.is_data(n) and len(self.filled[n]) >= self.width), start)
+        for number in numbers:
+            is_words = number > start and self.words[number] >= self.value_columns
+            if is_words and (number < full or names_any(self.rows[number], wanted)):
+                return number
         best = max(
             above, key=lambda n: (self._coverage(n), not is_units(self.rows[n]), not self.values[n], n), default=None
         )

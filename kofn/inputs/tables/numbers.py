@@ -17,7 +17,9 @@ def has_no_value(column: Column) -> np.ndarray:
     """Where a cell is empty, or says so with a mark such as n/a."""
     if not column.is_text:
         return column.is_empty
-    return flags(pc.is_in(pc.ascii_lower(column.cells), pa.array(NO_VALUE)))
+    return flags(
+        pc.is_in(pc.ascii_lower(column.cells), pa.array([*NO_VALUE, "mm"]))
+    )  # a buoy's mark; elsewhere a title
 
 
 def _floats(cells: pa.Array) -> np.ndarray:

@@ -15,7 +15,7 @@ from kofn.inputs.tables.titles import names_a_place, role
 _NUMBERED = re.compile(
     r"(?:he?|hr|hour|s?p)?[ _]?([0-9]{1,4})(?:[.,]0+)? ?(?:[*abx]|dst)?(?:\s?-\s?\d+)?", re.IGNORECASE
 )
-_USUAL_COUNTS = (24, 48, 96, 144, 288, 1440)  # of periods in a day
+PERIODS_A_DAY = (24, 48, 96, 144, 288, 1440)
 
 
 @dataclass
@@ -59,6 +59,10 @@ def from_hhmm(numbers: np.ndarray) -> np.ndarray | None:
     return numbers // 100 * HOUR + numbers % 100 * 60
 
 
+def kinds_of_step(times: np.ndarray) -> int:
+    return count_distinct(np.diff(np.unique(times[~np.isnan(times)])))
+
+
 def _period_seconds(count: np.ndarray, date: np.ndarray, title: str, step: float | None) -> float | None:
     """From the number of periods in a day; or, where no day is whole, from the case's step."""
     is_known = ~np.isnan(count)
@@ -70,7 +74,7 @@ def _period_seconds(count: np.ndarray, date: np.ndarray, title: str, step: float
         return HOUR
     if len(days) == 1 and step and usual * step <= 25 * HOUR:
         return step
-    for periods in _USUAL_COUNTS:
+    for periods in PERIODS_A_DAY:
         if abs(usual - periods) <= periods / 24:
             return DAY / periods
     if len(days) > 1 and DAY % usual == 0 and not (step and usual * step < DAY):
@@ -78,22 +82,24 @@ def _period_seconds(count: np.ndarray, date: np.ndarray, title: str, step: float
     return step or (HOUR / 2 if "settlement" in title.lower() else None)
 
 
+def _from_fractions(parts: np.ndarray) -> np.ndarray:
+    """Seconds from 0.25 of a day, from 6.5 hours, or from 6.30 for half past six: whichever is more even."""
+    decimal = np.round(parts * (DAY if np.nanmax(parts) <= 1 else HOUR))
+    dotted = from_hhmm(np.round(parts * 100, 6))
+    return dotted if dotted is not None and kinds_of_step(dotted) < kinds_of_step(decimal) else decimal
+
+
 def _from_numbers(table: Table, column: int, date: np.ndarray, step: float | None) -> TimeOfDay | None:
-    title, numbers = table.header[column], numbered(table, column)
+    title, numbers, parts = table.header[column], numbered(table, column), table.numbers_where_possible(column)
     if not is_mostly_read(numbers):
-        parts = table.numbers_where_possible(column)
-        if not is_mostly_read(parts) or not 0 <= np.nanmin(parts) <= np.nanmax(parts) <= 24 or role(title) is None:
-            return None
-        return TimeOfDay(
-            [column], np.round(parts * (DAY if np.nanmax(parts) <= 1 else HOUR))
-        )  # 0.25 of a day, or 6.5 h
+        is_within_a_day = is_mostly_read(parts) and 0 <= np.nanmin(parts) <= np.nanmax(parts) <= 24
+        return TimeOfDay([column], _from_fractions(parts)) if is_within_a_day and role(title) else None
     if role(title) is None and not _runs_through_a_day(numbers):
         return None
     if (seconds := from_hhmm(numbers)) is not None:
         return TimeOfDay([column], seconds)
-    parts = table.numbers_where_possible(column)
     if role(title) in ("hour", "time") and (np.nan_to_num(parts) % 1).any():
-        return TimeOfDay([column], np.round(parts * HOUR))
+        return TimeOfDay([column], _from_fractions(parts))
     if role(title) == "minute":
         return TimeOfDay([column], numbers * 60)
     count = numbers - min(np.nanmin(numbers), 1)
@@ -106,7 +112,7 @@ def _from_numbers(table: Table, column: int, date: np.ndarray, step: float | Non
 def _runs_through_a_day(numbers: np.ndarray) -> bool:
     known = numbers[~np.isnan(numbers)]
     return any(
-        0 <= count_distinct(known) - periods <= periods / 24 >= abs(known.max() - periods) for periods in _USUAL_COUNTS
+        0 <= count_distinct(known) - periods <= periods / 24 >= abs(known.max() - periods) for periods in PERIODS_A_DAY
     )
 
 

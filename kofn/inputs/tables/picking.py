@@ -1,5 +1,6 @@
 """Rows by what they hold: the table that a case names, and the groups within it."""
 
+import re
 import unicodedata
 from collections.abc import Collection
 
@@ -67,9 +68,17 @@ def column_of_zones(table: Table, times: np.ndarray, taken: Collection[int]) -> 
     return best
 
 
+def _quoted(text: str) -> str:
+    """As a case file and an override both take it."""
+    if re.fullmatch(r"[^\W\d][\w .-]*|[1-9]\d*", text):
+        return text
+    return f'"{text}"' if "'" in text else f"'{text}'"
+
+
 def advice_on_zones(table: Table, column: int, *, can_sum: bool) -> str:
     title, labels = table.header[column], pc.unique(table.columns[column].text).to_pylist()
     listed = ", ".join(label[:40] for label in labels[:_LISTED]) + (", ..." if len(labels) > _LISTED else "")
+    key = re.sub(r"[^\w ]+", "", title).strip()  # an override cannot quote a key, and punctuation need not match
     advice = f"column '{title}' tells the rows apart ({listed}). "
-    advice += f"Pick one with {table.keys}where: {{{title}: {labels[0][:40]}}}"
-    return advice + (f", or add them up with {table.keys}sum: {title}" if can_sum else "")
+    advice += f"Pick one with {table.keys}where: {{{key}: {_quoted(labels[0][:100])}}}"
+    return advice + (f", or add them up with {table.keys}sum: {_quoted(title)}" if can_sum else "")

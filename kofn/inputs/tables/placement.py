@@ -1,11 +1,13 @@
 """Rows at their steps, and the refusals that every kind of time shares."""
 
 from collections.abc import Collection
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
 from kofn.errors import InputError
+from kofn.inputs.tables.dates import DAY, HOUR
 from kofn.inputs.tables.keys import SeriesKeys
 from kofn.inputs.tables.picking import advice_on_zones, column_of_zones
 from kofn.inputs.tables.table import Table
@@ -19,15 +21,20 @@ class Request:
     table: Table
     keys: SeriesKeys
     value_columns: Collection[int]
-    has_value: np.ndarray
-    is_zero: np.ndarray
+    values: np.ndarray
+    """By quantity and row."""
     can_sum: bool
     is_part: bool = False
     """Whether the table is one zone of several."""
 
-    def take(self, rows: np.ndarray) -> "Request":
-        table = self.table.take(rows)
-        return replace(self, table=table, has_value=self.has_value[rows], is_zero=self.is_zero[rows], is_part=True)
+    @cached_property
+    def has_value(self) -> np.ndarray:
+        return ~np.isnan(self.values).all(axis=0)
+
+    @cached_property
+    def is_zero(self) -> np.ndarray:
+        """Or empty."""
+        return ~np.nan_to_num(self.values).any(axis=0)
 
 
 @dataclass
@@ -61,8 +68,8 @@ def time_text(table: Table, columns: list[int], row: int) -> str:
 
 
 def step_text(seconds: float) -> str:
-    is_plain = seconds % 60 == 0 or seconds > 86400
-    return format_duration(seconds / 86400) if is_plain else f"{seconds:g} s"
+    is_plain = seconds % 60 == 0 or seconds > DAY
+    return format_duration(seconds / DAY) if is_plain else f"{seconds:g} s"
 
 
 def usual_step(times: np.ndarray) -> float | None:
@@ -82,14 +89,25 @@ def runs_backwards(times: np.ndarray) -> bool:
     return bool(np.count_nonzero(steps < 0) > np.count_nonzero(steps > 0))
 
 
-def refuse_repeat(request: Request, columns: list[int], times: np.ndarray, rows: np.ndarray) -> InputError:
-    """For two `rows` with one time. `times` are those of all rows."""
+def advice_on_clocks(table: Table, label: int) -> str:
+    """For an hour that is lost or repeated at the time `label`. Clocks change only at night."""
+    is_night = not 4 * HOUR < label % DAY < 22 * HOUR
+    return f". If the clocks changed then, name their zone in {table.keys}time_zone" if is_night else ""
+
+
+def refuse_repeat(
+    request: Request, columns: list[int], times: np.ndarray, rows: np.ndarray, more: str = ""
+) -> InputError:
+    """For two `rows` with one time. `times` are those of all rows, and `more` is further advice."""
     table, (first, second) = request.table, sorted(rows)
     complaint = f"the time {time_text(table, columns, second)} is repeated from {table.place(first)}"
     zones = column_of_zones(table, times, [*columns, *request.value_columns])
     if zones is not None:
         return table.refuse(f"{complaint}; {advice_on_zones(table, zones, can_sum=request.can_sum)}", second)
-    return table.refuse(f"{complaint}. Remove one, or take the rows as they come with {table.keys}time: none", second)
+    is_in_order = np.count_nonzero(np.diff(times) < 0) <= len(times) / 100 + 1
+    advice = "take the rows as they come" if is_in_order else "put the rows in time order and take them as they come"
+    advice += f" with {table.keys}time: none" + ("" if request.keys.step else f" and a {table.keys}step")
+    return table.refuse(f"{complaint}. Remove one, or {advice}{more}", second)
 
 
 def rows_with_a_time(request: Request, columns: list[int], is_read: np.ndarray) -> np.ndarray:

@@ -9,7 +9,7 @@ import numpy as np
 
 from kofn.errors import InputError, printable
 from kofn.inputs.tables.across import Across
-from kofn.inputs.tables.axis import Readings, find_axis
+from kofn.inputs.tables.axis import Readings
 from kofn.inputs.tables.calendar import in_whole_years, without_absent_leap_days
 from kofn.inputs.tables.cells import NO_VALUE
 from kofn.inputs.tables.dated import place_dated
@@ -21,6 +21,7 @@ from kofn.inputs.tables.picking import codes
 from kofn.inputs.tables.placement import Placement, Request, time_text
 from kofn.inputs.tables.spellings import is_time
 from kofn.inputs.tables.table import Table
+from kofn.inputs.tables.time_columns import find_axis
 from kofn.inputs.tables.titles import names_a_place, names_the_calendar
 from kofn.inputs.tables.undated import in_the_tables_order, place_undated
 from kofn.model import limits
@@ -117,13 +118,18 @@ def _place(request: Request, free: list[int], axes: Readings) -> Placement:
 
 
 def _request(
-    table: Table, keys: SeriesKeys, columns: Sequence[int], values: list[np.ndarray], *, can_sum: bool
+    table: Table,
+    keys: SeriesKeys,
+    columns: Sequence[int],
+    values: list[np.ndarray],
+    *,
+    can_sum: bool,
+    is_part: bool = False,
 ) -> Request:
-    has_value = np.logical_or.reduce([~np.isnan(each) for each in values])
-    if not has_value.any():
+    request = Request(table, keys, columns, np.array(values), can_sum, is_part)
+    if not request.has_value.any():
         raise table.refuse(f"column '{table.header[columns[0]]}' has 0 values")
-    is_zero = np.logical_and.reduce([np.nan_to_num(each) == 0 for each in values])
-    return Request(table, keys, columns, has_value, is_zero, can_sum)
+    return request
 
 
 def _series(table: Table, keys: SeriesKeys, placement: Placement, quantities: list[Quantity]) -> Series:
@@ -139,27 +145,30 @@ def _series(table: Table, keys: SeriesKeys, placement: Placement, quantities: li
     return Series(table.source, placement.step, list(values), first, last, notes)
 
 
-def _one_zone(table: Table, keys: SeriesKeys, columns: list[int], *, across: bool, is_part: bool) -> Series:
+def _read_across(table: Table, keys: SeriesKeys, columns: list[int], *, is_part: bool) -> Series:
+    free, wide = _time_columns(table, keys, columns), Across(table, columns, keys.step)
+    _check_cells(replace(wide.table, cell_counts=None), wide.quantity, 0)
+    by_day = keys.model_copy(update={"step": None})
+    days = find_axis(table, free, by_day)
+    if days and wide.covers_the_day:
+        request = _request(wide.table, keys, columns, [wide.quantity.values], can_sum=True)
+        placement = without_absent_leap_days(place_dated(request, wide.axes(days)))
+    else:
+        by_hour = list(wide.quantity.values.reshape(-1, wide.width).T)
+        request = _request(table, by_day, columns, by_hour, can_sum=True, is_part=is_part)
+        placement = wide.joined(_place(request, free, days))
+    return _series(wide.table, keys, placement, [wide.quantity])
+
+
+def _read_down(table: Table, keys: SeriesKeys, columns: list[int], *, is_part: bool) -> Series:
     free = _time_columns(table, keys, columns)
-    if across:
-        wide = Across(table, columns, keys.step)
-        _check_cells(replace(wide.table, cell_counts=None), wide.quantity, 0)
-        by_day = keys.model_copy(update={"step": None})
-        days = find_axis(table, free, by_day)
-        if days and wide.covers_the_day:
-            request = _request(wide.table, keys, columns, [wide.quantity.values], can_sum=True)
-            placement = without_absent_leap_days(place_dated(request, wide.axes(days)))
-        else:
-            request = _request(
-                table, by_day, columns, list(wide.quantity.values.reshape(-1, wide.width).T), can_sum=True
-            )
-            placement = wide.joined(_place(replace(request, is_part=is_part), free, days))
-        return _series(wide.table, keys, placement, [wide.quantity])
     quantities = [Quantity.of(table, column) for column in columns]
     for quantity in quantities:
         _check_cells(table, quantity, 0)
-    request = _request(table, keys, columns, [quantity.values for quantity in quantities], can_sum=True)
-    placement = _place(replace(request, is_part=is_part), free, find_axis(table, free, keys))
+    request = _request(
+        table, keys, columns, [quantity.values for quantity in quantities], can_sum=True, is_part=is_part
+    )
+    placement = _place(request, free, find_axis(table, free, keys))
     return _series(table, keys, without_absent_leap_days(placement), quantities)
 
 
@@ -185,18 +194,22 @@ def _summed(table: Table, parts: dict[str, Series]) -> Series:
 def read_demand(table: Table, keys: SeriesKeys, columns: list[int], zones: list[int], *, across: bool) -> Series:
     """One series: `columns` added up or read across, and added up over the rows that `zones` tell apart."""
     table = _without_footer(table, columns)
+    read = _read_across if across else _read_down
     if not zones:
-        series = _one_zone(table, keys, columns, across=across, is_part=False)
+        series = read(table, keys, columns, is_part=False)
         return replace(series, values=[np.sum(series.values, axis=0)])
     zone_of = codes(table, zones)
     if zone_of.max() >= len(table) / 2 > 1:
         raise table.refuse(f"{table.keys}sum must name a column of zones, and '{table.header[zones[0]]}' is none")
     groups = np.split(np.argsort(zone_of, kind="stable"), np.cumsum(np.bincount(zone_of))[:-1])
-    parts = {
-        time_text(table, zones, rows[0]): _one_zone(table.take(rows), keys, columns, across=across, is_part=True)
-        for rows in groups
-    }
+    parts = {time_text(table, zones, rows[0]): read(table.take(rows), keys, columns, is_part=True) for rows in groups}
     return _summed(table, parts)
+
+
+def _measurements(table: Table, keys: SeriesKeys, column: int) -> Quantity:
+    quantity = Quantity.of(table, column)
+    _check_cells(table, quantity, -limits.MAGNITUDE)
+    return quantity if keys.ignores_time else quantity.without_marks()
 
 
 def read_years(table: Table, keys: SeriesKeys, needed: list[int]) -> tuple[list[int], Series]:
@@ -207,17 +220,14 @@ def read_years(table: Table, keys: SeriesKeys, needed: list[int]) -> tuple[list[
     if not needed and not optional:
         raise table.refuse("has no column of numbers")
     table = _without_footer(table, needed or optional)
-    quantities = [Quantity.of(table, column) for column in needed or optional[:1]]
     columns, free = needed or optional[:1], _time_columns(table, keys, needed + optional)
-    for quantity in quantities:
-        _check_cells(table, quantity, -limits.MAGNITUDE)
+    quantities = [_measurements(table, keys, column) for column in columns]
     request = _request(table, keys, needed + optional, [quantity.values for quantity in quantities], can_sum=False)
     placement = in_whole_years(table, _place(request, free, find_axis(table, free, keys)))
     series = _series(table, keys, placement, quantities)
     for column in (column for column in optional if column not in columns):
         with contextlib.suppress(InputError):
-            quantity = Quantity.of(table, column)
-            _check_cells(table, quantity, -limits.MAGNITUDE)
+            quantity = _measurements(table, keys, column)
             series.values.append(at_every_step(table, placement, quantity, keys.fill)[0])
             columns = [*columns, column]
     return columns, series

@@ -63,23 +63,28 @@ _WHOLE_MONTHS = (
     r"(?P<month>99?)[-/](?P<year>9999)",
     rf"{_NAME}[-/, ]*(?P<year>9999)",
     rf"(?P<year>9999)[-/ ]*{_NAME}",
+    r"(?P<year>9999)[- ]?q(?P<quarter>9)",
+    r"q(?P<quarter>9)[-/ ]?(?P<year>9999)",
 )
 _SECONDS = r"(?P<seconds>99)(?:[.,:](?P<tenths>9)9*)?"
 _HALF = r"(?: *(?P<half>[ap])\.? *m\.?)?"
 _REPEAT = r"(?: *(?:dst|[*abx]))?"  # marks of the hour that a clock change repeats
 _ZONE = (
-    rf"(?: *\(?(?P<zone>{'|'.join(ZONE_HOURS)}|[ecmp]p?t)?"
-    r"(?: *(?P<sign>[-+])(?P<zone_hours>99?)(?::?(?P<zone_minutes>99))?)?\)?(?:\[[a-z_/]+\])?)"
+    rf"(?: *\(?(?P<zone>{'|'.join(ZONE_HOURS)}|[a-z]{{1,4}}t|msk|wib)?"
+    r"(?: *(?P<sign>[-+])(?P<zone_hours>99?)(?::?(?P<zone_minutes>99))?)?\)?"
+    r"(?: ?\[[a-z_/]+\]| [a-z]+/[a-z_/]+| \([a-z ]+\))?)"
 )
 _UNTIL = r"(?: *(?:[-/\u2013\u2014]|to|bis) *[a-z, ]*9.*)?"  # an interval is known by its start
-_CLOCK = rf"(?P<hour>99?)(?:[:h.]?(?P<minute>99)(?:[:.]?{_SECONDS})?)?(?: *(?:h|uhr))?{_HALF}{_REPEAT}{_ZONE}"
+_CLOCK = rf"(?P<hour>99?)(?:(?:[ab]?:|[h.])?(?P<minute>99)(?:[:.]?{_SECONDS})?)?(?: *(?:h|uhr))?{_HALF}{_REPEAT}{_ZONE}"
 _PATTERNS = [
     re.compile(pattern)
     for pattern in (
         *(rf"{_WEEKDAY}{date}(?:(?: +|[t_:]|, +| - | at )(?:he *)?{_CLOCK})?z?{_UNTIL}" for date in _DATES),
         rf"{_DATES[-1]}(?P<hour>99)(?:(?P<minute>99)(?P<seconds>99)?)?",
+        rf"{_WEEKDAY}{_NAME} +{_DAY} {_CLOCK} (?P<year>9999)",
+        *(rf"(?=99?:99){_CLOCK},? +{_WEEKDAY}{date}" for date in _DATES),
         *_WHOLE_MONTHS,
-        rf"(?=99?(?::99|h99| *[ap]\.? *m)){_CLOCK}{_UNTIL}",  # alone, it must not be a plain number
+        rf"(?=99?(?:[ab]?:99|h99| *[ap]\.? *m)){_CLOCK}{_UNTIL}",  # alone, it must not be a plain number
     )
 ]
 _LONGEST = 100  # characters

@@ -10,15 +10,17 @@ _WORDS = {
     "period": "period periods periode periodo interval sp tp slot halfhour quarterhour ptu isp mtu block step timestep",
     "day": "day days dy dd doy tag jour dia giorno dag",
     "week": "week weeks wk woche semaine semana",
-    "month": "month months mo mon mm monat mois mes mese maand",
+    "month": "month months mo mon mm monat mois mes mese maand yyyymm yearmonth",
     "year": "year years yr yy yyyy jahr annee ano anno jaar",
-    "time": "time t date datetime timestamp stamp ts ds dt epoch unix utc datum zeit uhrzeit fecha data snapshot",
+    "time": "time t date datetime timestamp stamp ts ds dt epoch unix utc datum zeit uhrzeit fecha data snapshot "
+    "yyyymmdd yyyymmddhh yyyymmddhhmm",
 }
 _ROLES = {word: role for role, words in _WORDS.items() for word in words.split()}
 _ENDINGS = {"date": "time", "time": "time", "timestamp": "time", "period": "period", "hour": "hour"}  # SETTLEMENTDATE
 _ALONE = {"h", "t", "min", "mn", "mi", "mm", "mo", "mon", "data", "tag", "block", "step", "hours", "days"}
 _PLACES = {"zone", "area", "region", "id", "ptid", "bus", "node", "site", "station", "meter", "country", "scenario"}
-_CALENDAR = {"season", "weekday", "weekend", "daytype", "quarter", "dow"}
+_CALENDAR = {"season", "weekday", "weekend", "daytype", "quarter", "dow", "shift"}
+_MEASURES = {"load", "demand", "power", "consumption", "price", "speed", "kw", "mw", "gw", "kwh", "mwh", "gwh"}
 
 
 def words(title: str) -> list[str]:
@@ -32,7 +34,9 @@ def role(title: str) -> str | None:
     if simplified(name) in _ROLES:
         found = _ROLES[simplified(name)]
         return _ROLES.get(unit.lower(), found) if found == "time" else found  # Time (h)
-    if {"per", "ahead"} & set(parts) or {"time", "zone"} <= set(parts):
+    if {"per", "ahead", "peak", "type", "flag"} & set(parts) or {"time", "zone"} <= set(parts):
+        return None
+    if _MEASURES & set(parts[-1:]) or "per" in words(unit):  # Half-hour load
         return None
     found_in = {_ROLES[word] for word in parts if word in _ROLES and word not in _ALONE}
     found_in |= {meaning for word in parts for ending, meaning in _ENDINGS.items() if word.endswith(ending)}
@@ -44,7 +48,7 @@ def names_a_place(title: str) -> bool:
 
 
 def names_the_calendar(title: str) -> bool:
-    return role(title) is not None or bool(_CALENDAR & set(words(title)))
+    return role(title) is not None or bool(_CALENDAR & {*words(title), simplified(title)})
 
 
 def says_utc(title: str) -> bool:

@@ -6,9 +6,11 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from kofn.inputs.tables.dates import DAY, HOUR
-from kofn.inputs.tables.periods import clock_of, from_hhmm, is_mostly_read, numbered
+from kofn.inputs.tables.periods import clock_of, from_hhmm, is_mostly_read, kinds_of_step, numbered
 from kofn.inputs.tables.picking import column_of_zones, count_distinct
 from kofn.inputs.tables.placement import (
     Placement,
@@ -19,6 +21,7 @@ from kofn.inputs.tables.placement import (
     step_text,
     usual_step,
 )
+from kofn.inputs.tables.spellings import MONTHS
 from kofn.inputs.tables.table import Table
 from kofn.inputs.tables.titles import role
 from kofn.model.durations import DAYS_A_YEAR
@@ -27,7 +30,10 @@ _YEAR = DAYS_A_YEAR * DAY
 # From the finest, with the seconds in a unit where the name tells.
 _UNITS = {"hour": HOUR, "minute": 60, "period": None, "time": None, "day": DAY, "week": 7 * DAY}
 _UNITS |= {"month": _YEAR // 12, "year": _YEAR}
-_LOOKS_LIKE_TIME = re.compile(r"\d[:/]\d|\d[-.]\d+[-.]\d|\d{4}-?[WQ]\d")
+_LOOKS_LIKE_TIME = re.compile(
+    rf"\d[:/]\d|\d[-.]\d+[-.]\d|\d{{4}}-?w\d|^(?:{'|'.join(MONTHS)})\W*\d|\d\W*(?:{'|'.join(MONTHS)})$", re.IGNORECASE
+)
+_ELAPSED = r"^(?:(?P<days>\d{1,6}) days?,? )?(?P<hours>\d{1,7}):(?P<minutes>\d\d)(?::(?P<seconds>\d\d))?$"
 
 
 @dataclass
@@ -48,7 +54,21 @@ def in_the_tables_order(request: Request) -> Placement:
     return Placement(rows, table.lines - table.lines[0] if len(table.header) == 1 else rows, request.keys.step)
 
 
+def _elapsed(table: Table, column: int) -> _Counter | None:
+    """Time from the start that runs on past a day: 26:00, or 1 days 02:00:00."""
+    cells = table.columns[column]
+    if not cells.is_text or not re.match(_ELAPSED, cells.cell(0)):
+        return None
+    fields = pc.extract_regex(cells.cells, _ELAPSED).flatten()
+    amounts = [pc.utf8_lpad(field, 1, "0").cast(pa.float64()).to_numpy(zero_copy_only=False) for field in fields]
+    seconds = np.dot([DAY, HOUR, 60, 1], amounts)
+    is_elapsed = np.nanmax(seconds) > 25 * HOUR or "day" in cells.cell(0)
+    return _Counter([column], seconds, 1, is_clock=True) if is_elapsed and is_mostly_read(seconds) else None
+
+
 def _counter(table: Table, free: Collection[int], *, takes_any: bool) -> _Counter | None:
+    if elapsed := next(filter(None, (_elapsed(table, column) for column in free)), None):
+        return elapsed
     if clock := next(filter(None, (clock_of(table, column) for column in free)), None):
         return _Counter(clock.columns, clock.seconds, 1, is_clock=True)
     found: dict[str | None, _Counter] = {}
@@ -65,7 +85,7 @@ def _counter(table: Table, free: Collection[int], *, takes_any: bool) -> _Counte
     counters = [found[kind] for kind in _UNITS if kind in found]
     best = next((each for each in counters if count_distinct(each.counts) == len(table)), next(iter(counters), None))
     if best and (seconds := from_hhmm(best.counts)) is not None:
-        steps, hhmm_steps = (count_distinct(np.diff(np.unique(each))) for each in (best.counts, seconds))
+        steps, hhmm_steps = kinds_of_step(best.counts), kinds_of_step(seconds)
         if hhmm_steps < steps or not (best.counts % 100).any():
             return _Counter(best.columns, seconds, 1 if hhmm_steps < steps else None)
     return best
@@ -120,7 +140,7 @@ def _counted(request: Request, counter: _Counter) -> Placement | None:
     if seconds and placement.step is None:
         placement.step = (round(seconds) or seconds) / DAY
     elif seconds and placement.step and not math.isclose(seconds, placement.step * DAY, rel_tol=0.09):
-        title = table.header[counter.columns[-1]]
+        title = table.header[counter.columns[-1]] or "index"
         clash = f"{table.keys}step is {step_text(placement.step * DAY)}, but '{title}' goes by {step_text(seconds)}"
         if counter.is_clock:
             raise table.refuse(f"{clash}; correct {table.keys}step, or leave it out")
@@ -157,7 +177,7 @@ def place_undated(request: Request, free: Collection[int]) -> Placement:
     table, keys = request.table, request.keys
     unread = _unread_time(table, free)
     counter = _counter(table, free, takes_any=bool(keys.time))
-    if counter and unread is not None and count_distinct(counter.counts) < len(table):
+    if counter and unread not in (None, *counter.columns) and count_distinct(counter.counts) < len(table):
         counter = None  # hours within dates that could not be read
     if counter and (placement := _counted(request, counter)):
         return placement

@@ -5,9 +5,10 @@ from collections.abc import Collection
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from kofn.inputs.tables.cells import mixed_column, spelt
+from kofn.inputs.tables.cells import Column, mixed_column, spelt
 from kofn.inputs.tables.header import TOP_ROWS, Layout, find_layout, names_any
 from kofn.inputs.tables.table import Table
 from kofn.inputs.text import refuse
@@ -31,6 +32,30 @@ def _sheet_names(book: CalamineWorkbook, sheet: str | None, source: str) -> list
     return names
 
 
+def _rows(sheet: Any, start: int) -> list[list[Any]]:
+    """A cell that is merged down over several rows counts in each of them."""
+    rows = sheet.to_python(skip_empty_area=False)
+    for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
+        if start <= top < len(rows) and left < len(rows[top]):
+            for row in rows[top + 1 : bottom + 1]:
+                row[left] = rows[top][left]
+    return rows[start:]
+
+
+def _with_float32_restored(column: Column) -> Column:
+    """A workbook has no float32, so a column of them is saved with false digits: 2.4 as 2.400000095367432."""
+    if not column.is_numeric:
+        return column
+    values = column.cells.to_numpy(zero_copy_only=False)
+    with np.errstate(over="ignore"):
+        narrow = values.astype(np.float32)
+    if not np.allclose(narrow, values, rtol=2e-15, atol=0, equal_nan=True):
+        return column
+    if all(float(f"{value:.12g}") == value for value in np.unique(values[~column.is_empty]).tolist()):
+        return column  # such as 16777218 or 1234.0625, which may be meant to the last digit
+    return Column(pa.array(narrow, from_pandas=True).cast(pa.string()).cast(pa.float64()))
+
+
 def read_workbook(
     data: bytes, source: str, wanted: Collection[str], header: int | None, sheet: str | None, keys: str
 ) -> Table:
@@ -47,8 +72,9 @@ def read_workbook(
     if len(names) > 1:
         raise refuse(source, f"has several sheets; set {keys}sheet to one of: {', '.join(names)}")
     layout = layouts[names[0]]
-    rows = sheets[names[0]].to_python(skip_empty_area=False)[layout.start :]
+    rows = _rows(sheets[names[0]], layout.start)
     columns = [mixed_column(row[position] for row in rows) for position in range(len(layout.header))]
+    columns = [_with_float32_restored(column) for column in columns]
     lines = np.arange(len(rows)) + layout.start + 1
     source = f"{source}, sheet '{names[0]}'" if len(book.sheet_names) > 1 else source
     return Table(source, layout.header, columns, lines, "row", layout.units, dots_are_decimal=False)
