@@ -89,6 +89,7 @@ def test_spellings_of_one_time(spelling):
         ("load\n[MW]\n310\n520\n", "load", ["load"], 3),
         ("Site,7\nYear,2024\nzone,load\na,310\nb,520\n", "load", ["zone", "load"], 4),
         ("Demand\n12:01:02 GMT\nhour,load\n0,310\n1,520\n2,455\n", "other", ["hour", "load"], 4),
+        ("unit,age,state\nT1,,\nT2,3,1\n", "age", ["unit", "age", "state"], 2),
         ("hour  load\n0  310\n1  520\n", "load", ["hour", "load"], 2),
         ("0,310\n1,520\n2,455\n", "310", ["A", "B"], 1),
         ("hour,zone,mw\n1,north,310\n2,north,520\n", "north", ["hour", "zone", "mw"], 2),

@@ -91,7 +91,7 @@ def _sides(axis: Axis, at: int, move: int, step: int, is_zero: np.ndarray) -> li
         is_within = (start >= min(at, at + move)) & (start < max(at, at + move))
         is_after = start >= max(at, at + move)
         if move > 0:
-            sides.append(_Side(is_after, is_within & is_zero, nothing, np.count_nonzero(is_within & ~is_zero)))
+            sides.append(_Side(is_after, is_within & is_zero, nothing, int(np.sum(is_within & ~is_zero))))
         else:
             within = start[is_within]
             is_after[np.flatnonzero(is_within)[1:]] = within[1:] <= np.maximum.accumulate(within)[:-1]

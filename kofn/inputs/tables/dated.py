@@ -134,7 +134,7 @@ class _Placer:
         values, repeated = self.request.values[:, self.rows], shifts.repeats[0]
         is_later = shifts.offset[repeated] < shifts.offset.max()
         is_unchanged = ~np.diff(values[:, in_order]).any(axis=0)
-        varies = np.count_nonzero(is_unchanged) - 1 <= len(is_unchanged) / 20
+        varies = np.count_nonzero(is_unchanged) - 1 <= is_unchanged.size / 20
         return bool(varies) and np.array_equal(values[:, repeated[is_later]], values[:, repeated[~is_later]])
 
     def _check_order_is_known(self, repeated: np.ndarray, step: int) -> None:
@@ -152,7 +152,8 @@ class _Placer:
     def _check_steps(self, times: np.ndarray, order: np.ndarray, step: int) -> None:
         steps = np.diff(times[order])
         for at in np.flatnonzero(steps == 0)[:1]:
-            may_be_clocks = step <= HOUR and self.axis.offset is None and not self.request.keys.time_zone
+            is_rare = np.count_nonzero(steps == 0) <= len(steps) / 4
+            may_be_clocks = is_rare and step <= HOUR and self.axis.offset is None and not self.request.keys.time_zone
             more = advice_on_clocks(self.table, self.axis.labels[order[at]]) if may_be_clocks else ""
             raise refuse_repeat(self.request, self.axis.columns, self.whole.labels, self.rows[order[at : at + 2]], more)
         for at in np.flatnonzero(steps % step)[:1]:

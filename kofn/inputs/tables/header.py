@@ -15,9 +15,12 @@ from kofn.inputs.tables.table import simplified, without_unit
 TOP_ROWS = 300  # that are looked at
 Row = Sequence[str]
 _VALUE = re.compile(r"[-+\u2212$€£ ]*[.,]?\d")
+_ERROR = re.compile(r"#.*[!?]")  # a formula's
 _UNIT = re.compile(
-    r"[(\[].*[)\]]|(?:in )?(?:[kmgt]?(?:w|wh|va|var|v|a|j)(?:e|el|th)?|m|mm|km|kg|t|l|m[3³]|mcm|%|°.?|deg.*"
+    r"[(\[].*[)\]]|(?:in )?(?:[kmgt]?(?:w|wh|va|var|v|a|j)(?:e|el|th)?|m|mm|km|kg|t|l|mcm|%|°.?|deg.*"
     r"|p\.?u\.?|s|min|h|hrs?|hours|d|days|y|years|kn|knots|bar|units?|utc|gmt|local|[$€£]|eur|usd|gbp"
+    r"|(?:kilo|mega|giga)?watts?(?:[- ]?hours?)?|(?:1[ ,.]?000 ?)?(?:n?m[3³]|tonnes?|tons?|litres?|liters?)"
+    r"|gpm|mgd|cfs|m?scm|bbl|mmbtu|therms?|kts?|mph|ft|hpa|metres|meters"
     r"|yyyy.*|dd.mm.*|mm.dd.*|hh.mm.*|-+)(?: ?/ ?\w{1,4})?",
     re.IGNORECASE,
 )
@@ -83,7 +86,7 @@ class _Shape:
         row, below = self.rows[number], self.rows[number + 1 : number + 4]
         labels = [row[column] for column in sorted(self.values[number])]
         if not all(label.isdecimal() and len(label) < 10 for label in labels):
-            return names_any([cell for cell in row if re.search(r"[^\W\d_]{2}", cell) and not is_time(cell)], wanted)
+            return names_any([cell for cell in row if re.search(r"[^\W\d_eE]", cell) and not is_time(cell)], wanted)
         if not row[0] and below and all(other and other[0] for other in below):
             return True  # the corner over an index
         firsts = [other[0] for other in (row, *below) if other]
@@ -126,12 +129,18 @@ class _Shape:
         has_corner = not self.rows[number][0]
         return min(len(self.filled[number]) + has_corner, self.width)
 
-    def is_under_header(self, number: int) -> bool:
-        """Units, or more labels. With one column of values, a stray word could as well be a bad value."""
-        if is_units(self.rows[number]):
+    def is_under_header(self, number: int, header_row: int) -> bool:
+        """Whether a row holds units or more labels, and is not a first row of data with bad or missing values."""
+        row, words, below = self.rows[number], self.words[number], self.rows[number + 1 : number + 3]
+        if is_units(row):
             return True
-        has_labels = self.words[number] and not self.values[number]
-        return bool(has_labels) and len(self.value_columns) > 1
+        if not words or self.values[number] or any(map(_ERROR.fullmatch, row)):
+            return False
+        if len(self.value_columns) < 2:  # one stray word could as well be a bad value
+            return False
+        has_a_zone = any(all(other[i : i + 1] == [row[i]] for other in below) for i in words)
+        is_only_a_name = not words & self.value_columns and words & self.filled[header_row]
+        return not has_a_zone and not is_only_a_name
 
 
 def find_layout(rows: Sequence[Row], wanted: Collection[str], header_row: int | None = None) -> Layout:
@@ -147,7 +156,7 @@ def find_layout(rows: Sequence[Row], wanted: Collection[str], header_row: int | 
     layout = Layout([" ".join(cell.split()) for cell in rows[header_row]], header_row + 1, (), header_row)
     for number in range(header_row + 1, min(header_row + 8, len(rows))):
         if shape.filled[number]:
-            if not shape.is_under_header(number):
+            if not shape.is_under_header(number, header_row):
                 break
             layout.start, layout.units = number + 1, layout.units or tuple(rows[number])
     if is_units(layout.header) and header_row and shape.is_wide(header_row - 1):  # it was asked for by its unit

@@ -15,6 +15,7 @@ from kofn.inputs.tables.titles import names_a_place, role
 _NUMBERED = re.compile(
     r"(?:he?|hr|hour|s?p)?[ _]?([0-9]{1,4})(?:[.,]0+)? ?(?:[*abx]|dst)?(?:\s?-\s?\d+)?", re.IGNORECASE
 )
+_WITHIN_THE_HOUR = {"mm": "minute", "quarter": "period", "Quarter": "period"}  # elsewhere they are parts of a year
 PERIODS_A_DAY = (24, 48, 96, 144, 288, 1440)
 
 
@@ -120,7 +121,7 @@ def _with_minutes(table: Table, hours: TimeOfDay, free: Collection[int]) -> Time
     """With the column that divides each hour, if there is one: minutes, or intervals numbered within the hour."""
     for column in free:
         title = table.header[column]
-        kind = "minute" if title == "mm" else role(title)
+        kind = _WITHIN_THE_HOUR.get(title, role(title))
         if column in hours.columns or kind not in ("minute", "period"):
             continue
         numbers = numbered(table, column)

@@ -54,12 +54,14 @@ def count_distinct(values: np.ndarray) -> int:
     return int(np.count_nonzero(np.diff(np.sort(values)))) + 1 if len(values) else 0
 
 
-def column_of_zones(table: Table, times: np.ndarray, taken: Collection[int]) -> int | None:
+def column_of_zones(table: Table, times: np.ndarray, taken: Collection[int], *, or_numbers: bool = False) -> int | None:
     """The column of labels that best tells apart the rows of one time, if any tells most of them apart."""
     ranks = np.unique(times, return_inverse=True)[1]
     best, most = None, 1.2 * (ranks.max() + 1)
     for column, title in enumerate(table.header):
-        is_label = names_a_place(title) or np.isnan(table.sample().numbers_where_possible(column)).mean() > 0.5
+        is_label = (
+            or_numbers or names_a_place(title) or np.isnan(table.sample().numbers_where_possible(column)).mean() > 0.5
+        )
         if column not in taken and is_label and not names_the_calendar(title):
             labels = codes(table, [column])
             pairs = count_distinct(ranks * (labels.max() + 1) + labels)

@@ -101,7 +101,9 @@ def refuse_repeat(
     """For two `rows` with one time. `times` are those of all rows, and `more` is further advice."""
     table, (first, second) = request.table, sorted(rows)
     complaint = f"the time {time_text(table, columns, second)} is repeated from {table.place(first)}"
-    zones = column_of_zones(table, times, [*columns, *request.value_columns])
+    taken = [*columns, *request.value_columns]
+    zones = column_of_zones(table, times, taken)
+    zones = column_of_zones(table, times, taken, or_numbers=True) if zones is None else zones
     if zones is not None:
         return table.refuse(f"{complaint}; {advice_on_zones(table, zones, can_sum=request.can_sum)}", second)
     is_in_order = np.count_nonzero(np.diff(times) < 0) <= len(times) / 100 + 1

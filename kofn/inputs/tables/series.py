@@ -134,9 +134,8 @@ def _request(
 
 def _series(table: Table, keys: SeriesKeys, placement: Placement, quantities: list[Quantity]) -> Series:
     if placement.step is None:
-        raise table.refuse(
-            "; ".join([*placement.notes, f"it has no times that tell the step, so give {table.keys}step"])
-        )
+        cause = f"{table.keys}time is none" if keys.ignores_time else "it has no times that tell the step"
+        raise table.refuse("; ".join([*placement.notes, f"{cause}, so give {table.keys}step"]))
     values, filled = zip(*(at_every_step(table, placement, each, keys.fill) for each in quantities), strict=True)
     notes = list(placement.notes)
     if max(filled):

@@ -1,6 +1,7 @@
 """The ways to spell a date and a time of day, as patterns over a cell whose every digit is a 9."""
 
 import re
+from functools import cache
 
 _MONTH_NAMES = (  # English, German, French, Spanish, Italian, Portuguese and Dutch
     "january januar jänner janvier enero gennaio janeiro januari",
@@ -76,26 +77,29 @@ _ZONE = (
 )
 _UNTIL = r"(?: *(?:[-/\u2013\u2014]|to|bis) *[a-z, ]*9.*)?"  # an interval is known by its start
 _CLOCK = rf"(?P<hour>99?)(?:(?:[ab]?:|[h.])?(?P<minute>99)(?:[:.]?{_SECONDS})?)?(?: *(?:h|uhr))?{_HALF}{_REPEAT}{_ZONE}"
-_PATTERNS = [
-    re.compile(pattern)
-    for pattern in (
-        *(rf"{_WEEKDAY}{date}(?:(?: +|[t_:]|, +| - | at )(?:he *)?{_CLOCK})?z?{_UNTIL}" for date in _DATES),
-        rf"{_DATES[-1]}(?P<hour>99)(?:(?P<minute>99)(?P<seconds>99)?)?",
-        rf"{_WEEKDAY}{_NAME} +{_DAY} {_CLOCK} (?P<year>9999)",
-        *(rf"(?=99?:99){_CLOCK},? +{_WEEKDAY}{date}" for date in _DATES),
-        *_WHOLE_MONTHS,
-        rf"(?=99?(?:[ab]?:99|h99| *[ap]\.? *m)){_CLOCK}{_UNTIL}",  # alone, it must not be a plain number
-    )
-]
+_PATTERNS = (
+    *(rf"{_WEEKDAY}{date}(?:(?: +|[t_:]|, +| - | at )(?:he *)?{_CLOCK})?z?{_UNTIL}" for date in _DATES),
+    rf"{_DATES[-1]}(?P<hour>99)(?:(?P<minute>99)(?P<seconds>99)?)?",
+    rf"{_WEEKDAY}{_NAME} +{_DAY} {_CLOCK} (?P<year>9999)",
+    *(rf"(?=99?:99){_CLOCK},? +{_WEEKDAY}{date}" for date in _DATES),
+    *_WHOLE_MONTHS,
+    rf"(?=99?(?:[ab]?:99|h99| *[ap]\.? *m)){_CLOCK}{_UNTIL}",  # alone, it must not be a plain number
+)
 _LONGEST = 100  # characters
+
+
+@cache
+def _compiled(pattern: str) -> re.Pattern[str]:
+    """When first needed, since most tables need only one. Quotes may keep a spreadsheet from changing a cell."""
+    return re.compile(f"(?:=\"|')?{pattern}[\"']?")
 
 
 def match_spelling(shape: str) -> re.Match[str] | None:
     """The places of the fields in `shape`."""
     shape = shape.lower().replace("\xa0", " ").replace("\u202f", " ")
-    if len(shape) > _LONGEST or " " * 5 in shape:
+    if "9" not in shape or len(shape) > _LONGEST or " " * 5 in shape:
         return None
-    return next(filter(None, (pattern.fullmatch(shape) for pattern in _PATTERNS)), None)
+    return next(filter(None, (_compiled(pattern).fullmatch(shape) for pattern in _PATTERNS)), None)
 
 
 def is_time(cell: str) -> bool:

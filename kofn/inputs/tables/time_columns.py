@@ -40,7 +40,7 @@ def _counted_from_an_epoch(table: Table, column: int) -> Stamps | None:
 def _stamped(table: Table, sample: Table, column: int, keys: SeriesKeys) -> Readings:
     title, cells = table.header[column], sample.columns[column]
     is_number = is_mostly_read(sample.numbers_where_possible(column))
-    if is_number and role(title) is None and not keys.time:
+    if is_number and role(title) is None and not keys.time and column > 0:
         return {}
     if months := short_months(table, column):
         return months
@@ -101,11 +101,20 @@ def _drawbacks(axis: Axis) -> tuple[bool, bool]:
     return bool(is_uneven), axis.follows_local_clocks and axis.offset is None
 
 
+def _is_the_only_time(table: Table, readings: Readings, free: Collection[int]) -> bool:
+    """Whether a column such as `created_at` is a logger's clock: it differs in most rows, and no other names a time."""
+    axis = next(iter(readings.values()))
+    has_others = any(role(table.header[column]) for column in free if column not in axis.columns)
+    return not has_others and count_distinct(axis.labels) > len(table) / 2 and not _drawbacks(axis)[0]
+
+
 def find_axis(table: Table, free: Collection[int], keys: SeriesKeys) -> Readings:
     """The finest time that the `free` columns give, in UTC if there is a choice. Empty if they give no dates."""
     sample = table.sample()
     stamped = [readings for column in free if (readings := _stamped(table, sample, column, keys))]
     about_rows = [each for each in stamped if not dates_the_record(table.header[next(iter(each.values())).columns[0]])]
+    if len(stamped) == 1 and not about_rows and _is_the_only_time(table, stamped[0], free):
+        about_rows = stamped
     candidates = [
         {order: _with_time_of_day(table, axis, free, keys) for order, axis in readings.items()}
         for readings in filter(None, [*(stamped if keys.time else about_rows), in_parts(table, free)])

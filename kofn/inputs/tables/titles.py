@@ -57,4 +57,4 @@ def says_utc(title: str) -> bool:
 
 def dates_the_record(title: str) -> bool:
     """Whether it tells when a row was written, and not what time the row is about."""
-    return bool(re.search(r"publi|creat|updat|modif|chang|issued|revis|evaluated", title.lower()))
+    return bool(re.search(r"publi|creat|updat|modif|(?<!ex)chang|issued|revis|evaluated", title.lower()))

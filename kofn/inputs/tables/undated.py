@@ -113,6 +113,14 @@ def _unwrapped(request: Request, counter: _Counter, rows: np.ndarray, unit: floa
     return counts + cycle * np.cumsum([0, *wraps])
 
 
+def _counts_the_rows(steps: np.ndarray, *, is_in_order: bool) -> bool:
+    """Whether `steps` are 1 but for a few gaps and repeats. A column out of order needs more proof."""
+    uneven, repeats = np.count_nonzero(np.abs(steps - 1) >= 0.25), np.count_nonzero(steps == 0)
+    allowed = len(steps) / 2 if is_in_order else max(len(steps) / 10, 1 if len(steps) > 4 else 0)
+    has_fractions = ((steps > 0) & (steps < 0.5)).any()
+    return bool(uneven <= allowed and repeats <= max(len(steps) / 3, 1) and not has_fractions)
+
+
 def _counted(request: Request, counter: _Counter) -> Placement | None:
     """None if the column turns out not to count the rows."""
     table, is_read = request.table, ~np.isnan(counter.counts)
@@ -126,10 +134,7 @@ def _counted(request: Request, counter: _Counter) -> Placement | None:
         counts = unwrapped
     order = np.argsort(counts, kind="stable")
     steps = np.diff(counts[order]) / unit
-    is_even = np.count_nonzero(np.abs(steps - 1) < 0.25) >= len(steps) * (0.5 if (np.diff(counts) >= 0).all() else 0.9)
-    if not has_zones and (
-        not is_even or ((steps < 0.5) & (steps > 0)).any() or 3 * np.count_nonzero(steps == 0) > len(steps)
-    ):
+    if not has_zones and not _counts_the_rows(steps, is_in_order=bool((np.diff(counts) >= 0).all())):
         return None
     rows_with_a_time(request, counter.columns, is_read)
     for at in np.flatnonzero(steps == 0)[:1]:
@@ -149,12 +154,15 @@ def _counted(request: Request, counter: _Counter) -> Placement | None:
 
 
 def _by_an_index(request: Request) -> Placement | None:
-    """A first column that rises by one, whatever its name, shows a lost row too."""
+    """A first column that rises by one, whatever its name, shows a lost row too. One with no name shows a copy."""
     counts = request.table.numbers_where_possible(0)
     steps = np.diff(counts[~np.isnan(counts)])
-    if len(steps) < 3 or not (steps >= 1).all() or 2 * np.count_nonzero(steps == 1) <= len(steps):
+    rises = (steps >= 1) | ((steps == 0) & (not request.table.header[0]))
+    if len(steps) < 3 or not rises.all() or 2 * np.count_nonzero(steps == 1) <= len(steps):
         return None
     rows = rows_with_a_time(request, [0], ~np.isnan(counts))
+    for at in np.flatnonzero(steps == 0)[:1]:
+        raise refuse_repeat(request, [0], np.nan_to_num(counts), rows[at : at + 2])
     return Placement(
         rows, np.round(counts[rows] - counts[rows[0]]).clip(0, 1e12).astype(np.int64), request.keys.step, [0]
     )
