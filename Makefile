@@ -13,6 +13,7 @@ test: .venv/dev
 lint: .venv/dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports --no-cache
 	$(BIN)/mypy
 	$(BIN)/mypy --platform win32 --cache-dir .mypy_cache/win32
 
@@ -20,10 +21,10 @@ wheel: | $(BIN)/python
 	$(BIN)/python -m pip wheel --quiet --disable-pip-version-check --no-deps --wheel-dir dist .
 
 study: .venv/base
-	$(BIN)/python -m experiments.paper
+	$(BIN)/python -m study
 
 bench: .venv/bench
-	for name in commands kernel_speed offshore_speed search_quality search_peers fitting tables executors parallel emulation; do \
+	for name in commands kernel_speed kernel_release offshore_speed search_quality search_peers fitting tables executors parallel emulation; do \
 	  $(BIN)/python -m experiments.$$name || exit; done
 
 $(BIN)/python:

@@ -26,20 +26,20 @@ def k_out_of_n(k: int = 10, n: int = 13, teams: int = 2, years: int = 25) -> tup
 
 def generated(seed: int, max_subsystems: int = 40) -> dict[str, Any]:
     """A plant with unequal capacities, whose shape and figures follow from `seed`."""
-    dice = Random(seed)
+    random = Random(seed)
 
     def between(low: float, high: float) -> float:
-        return round(math.exp(dice.uniform(math.log(low), math.log(high))), 3)
+        return round(math.exp(random.uniform(math.log(low), math.log(high))), 3)
 
-    states = {f"part_{number}": dice.randint(3, 7) for number in range(1, dice.randint(2, 5) + 1)}
+    states = {f"part_{number}": random.randint(3, 7) for number in range(1, random.randint(2, 5) + 1)}
     lives = {name: between(900, 4000) for name in states}
     types = {}
-    for number in range(1, dice.randint(3, 5) + 1):
-        capacity, quality = 50 * dice.randint(2, 9), between(0.7, 1.4)
+    for number in range(1, random.randint(3, 5) + 1):
+        capacity, quality = 50 * random.randint(2, 9), between(0.7, 1.4)
         price = round(1500 * capacity**0.9 * quality * between(0.9, 1.1))
         components = {}
         for name, count in states.items():
-            replacement, worst = round(price * between(0.1, 0.3)), dice.uniform(0.6, 0.9)
+            replacement, worst = round(price * between(0.1, 0.3)), random.uniform(0.6, 0.9)
             components[name] = {
                 "efficiency": [*(round(1 - (1 - worst) * s / (count - 2), 2) for s in range(count - 1)), 0],
                 "sojourn": {"dist": "weibull", "scale": lives[name] * quality / (count - 1), "shape": between(1.2, 3)},
@@ -52,9 +52,9 @@ def generated(seed: int, max_subsystems: int = 40) -> dict[str, Any]:
         types[f"make_{number}"] = {"price": price, "capacity": capacity, "components": components}
     return {
         "name": f"generated_{seed}",
-        "horizon": f"{dice.choice([10, 15, 20])} y",
+        "horizon": f"{random.choice([10, 15, 20])} y",
         "demand": round(max(kind["capacity"] for kind in types.values()) * max_subsystems * between(0.2, 0.4), -1),
-        "availability_target": dice.choice([0.9, 0.95, 0.98, 0.99]),
+        "availability_target": random.choice([0.9, 0.95, 0.98, 0.99]),
         "max_subsystems": max_subsystems,
         "max_teams": 4,
         "inspection": {"cost": round(between(2000, 20000)), "step": "30 d", "max_steps": 12},

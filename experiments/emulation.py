@@ -19,8 +19,8 @@ from unittest.mock import patch
 import kofn
 from experiments import projection
 from experiments.measuring import markdown
+from kofn.composing.experiment import Experiment, from_command
 from kofn.engine.actors import PathActor, RegionTable
-from kofn.inputs.experiment import Experiment, from_command
 from kofn.jobs.context import Context, Progress
 from kofn.jobs.session import Session
 from kofn.jobs.single import run_job

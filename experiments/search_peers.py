@@ -72,9 +72,9 @@ class Objective:
 
 
 def random_search(objective: Objective) -> kofn.Strategy:
-    dice = np.random.default_rng(objective.seed)
+    generator = np.random.default_rng(objective.seed)
     while not objective.is_spent:
-        objective(dice.integers(objective.lows, objective.highs, endpoint=True))
+        objective(generator.integers(objective.lows, objective.highs, endpoint=True))
     return objective.best()
 
 

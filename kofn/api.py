@@ -6,12 +6,12 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from kofn.composing.checks import checked_job
+from kofn.composing.experiment import Experiment, from_file
+from kofn.composing.python_sweep import from_python
 from kofn.errors import printable
-from kofn.inputs.checks import checked_job
-from kofn.inputs.experiment import Experiment, from_file
 from kofn.inputs.fit_folder import fit_document
 from kofn.inputs.loading import Source, load_case, load_strategy
-from kofn.inputs.python_sweep import from_python
 from kofn.jobs.session import Session
 from kofn.model.case import Case
 from kofn.model.fields import by_identity

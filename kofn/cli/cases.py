@@ -4,10 +4,10 @@ from typing import Any
 
 from kofn.cli import terminal
 from kofn.cli.tables_read import show_tables_read
+from kofn.composing.checks import checked_job
+from kofn.composing.experiment import case_from_command
 from kofn.errors import InputError
 from kofn.inputs.case_files import CaseFiles
-from kofn.inputs.checks import checked_job
-from kofn.inputs.experiment import case_from_command
 from kofn.inputs.loading import bundled, load_strategy, locate
 from kofn.inputs.yaml_file import read_yaml
 from kofn.model.case import Case

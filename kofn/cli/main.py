@@ -8,9 +8,8 @@ import signal
 import sys
 
 import kofn
+from kofn.cli.status import BAD_INPUT, FAILED, INTERRUPTED
 from kofn.errors import InputError, RunError
-
-DONE, FAILED, BAD_INPUT, MISSED_TARGET, INTERRUPTED = 0, 1, 2, 3, 130
 
 _COMMON = """\
   case=NAME|FILE        the plant (default: wind_farm); any key inside it too: case.discount_rate=0.05

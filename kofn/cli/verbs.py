@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING
 
 from kofn import shell
 from kofn.cli import terminal
-from kofn.cli.main import DONE, MISSED_TARGET
+from kofn.cli.status import DONE, MISSED_TARGET
+from kofn.composing.experiment import Experiment, from_command, from_file
 from kofn.errors import RunError
-from kofn.inputs.experiment import Experiment, from_command, from_file
 
 if TYPE_CHECKING:
     from kofn.jobs.session import Session
@@ -85,7 +85,7 @@ def _carry_out(session: "Session", out: Path) -> int:
             run = session.run()
     except (KeyboardInterrupt, RunError):
         if (out / "run.json").exists():
-            kept = f" The best plan so far is in {out / 'best.yaml'}." * (out / "best.yaml").exists()
+            kept = f" The best plan so far is in {out / 'best.yaml'}." if (out / "best.yaml").exists() else ""
             logging.getLogger("kofn").warning("Stopped.%s To finish the run: %s", kept, resume)
         raise
     try:

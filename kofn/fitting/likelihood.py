@@ -26,7 +26,7 @@ class Likelihood:
 
     @property
     def is_large(self) -> bool:
-        return np.count_nonzero(self.cells) > _MANY_SPELLS
+        return int(np.count_nonzero(self.cells)) > _MANY_SPELLS
 
     def of_a_sample(self) -> "Likelihood":
         """Of some of the units, on the same grid."""

@@ -1,1 +1,1 @@
-"""From files and the command line to validated jobs. Nothing after this package reads user input."""
+"""From files, tables and overrides to plain data, cases and strategies."""

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from kofn.composing.experiment import Experiment, from_file
 from kofn.errors import InputError, RunError, printable
-from kofn.inputs.experiment import Experiment, from_file
 from kofn.inputs.yaml_file import to_yaml
 from kofn.jobs.context import Context, Progress
 from kofn.jobs.single import builds_for, run_job, total_effort

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any, cast
 
 import pyarrow as pa
 
+from kofn.composing.experiment import Experiment
 from kofn.errors import InputError, RunError
-from kofn.inputs.experiment import Experiment
 from kofn.jobs import whole
 from kofn.jobs.context import Context, Progress
 from kofn.jobs.single import effort_of, run_job, total_effort

@@ -193,7 +193,7 @@ def _explain(problem: ErrorDetails, at: str) -> str:
     cause = context.get("error")
     key = ".".join(str(part) for part in (at, *problem["loc"]) if part != "")
     if isinstance(cause, KeyedError):
-        return f"{key}{'.' * bool(key)}{cause.key}: {cause}"
+        return f"{key}.{cause.key}: {cause}" if key else f"{cause.key}: {cause}"
     if problem["type"] == "missing":
         return f"{key}: this key is required"
     template = _COMPLAINTS.get(problem["type"])

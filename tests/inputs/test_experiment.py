@@ -5,7 +5,7 @@ import pytest
 from hydra import compose, initialize_config_dir
 
 import kofn
-from kofn.inputs.experiment import from_command
+from kofn.composing.experiment import from_command
 from kofn.inputs.loading import CONF, bundled
 from kofn.inputs.schema import json_schema
 from kofn.inputs.yaml_file import read_yaml, to_yaml

@@ -3,8 +3,8 @@ import sys
 import pytest
 
 import kofn
-from kofn.inputs import groups
-from kofn.inputs.experiment import from_command
+from kofn.composing import groups
+from kofn.composing.experiment import from_command
 from kofn.inputs.overrides import parse_overrides, parse_value, with_value
 
 

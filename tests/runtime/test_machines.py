@@ -12,7 +12,7 @@ import pytest
 
 import kofn
 from kofn import shell
-from kofn.inputs.experiment import from_command
+from kofn.composing.experiment import from_command
 from kofn.jobs.single import builds_for
 from kofn.results import files
 from kofn.runtime import cores, embedded, startup

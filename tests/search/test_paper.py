@@ -3,7 +3,7 @@
 import contextlib
 
 import kofn
-from kofn.inputs.checks import checked_job
+from kofn.composing.checks import checked_job
 from kofn.search.encoding import space_of
 from kofn.search.goal import Goal
 from kofn.search.paper import PaperPath

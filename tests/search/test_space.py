@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import kofn
-from kofn.inputs.checks import checked_job
+from kofn.composing.checks import checked_job
 from kofn.model.decisions.base import Draws
 from kofn.model.misfits import first_misfit
 from kofn.search.encoding import space_of, to_strategy

@@ -5,7 +5,7 @@ import os
 import pytest
 
 import kofn
-from experiments.known_answers.implementations import OFFSHORE_PLANS, PUMP_PLANS
+from experiments.known_answers.implementations import PUMP_PLANS
 from tests import generated
 from tests.builders import case, component, exponential, kind, strategy
 from tests.reference.simulator import simulate
@@ -62,8 +62,11 @@ def test_they_agree_on_the_standby_pumps(plan):
 
 def test_they_agree_offshore():
     farm = kofn.load_case("offshore")
-    shorter = farm.to_dict() | {"weather": farm.weather, "horizon": "14 mo"}
-    assert_agrees_with_the_reference(shorter, OFFSHORE_PLANS["more"], seed=5)
+    # The reference takes a minute for the whole farm.
+    smaller = farm.model_copy(update={"weather": None}).to_dict() | {"weather": farm.weather, "horizon": "14 mo"}
+    smaller["types"]["v90"]["owned"] = 12
+    plan = {"subsystems": {"v90": 12}, "teams": 2, "crews": {"field_support": {"wait_for": 2}}}
+    assert_agrees_with_the_reference(smaller, plan, seed=5)
 
 
 def test_they_agree_on_a_fleet_past_one_word_of_bits():

@@ -24,9 +24,8 @@ def _climb(trees: np.ndarray, start: int, node: int, entry: int) -> tuple[int, i
 
 
 @compiled
-def place(trees: np.ndarray, start: int, leaf: int, entry: int) -> None:
-    """Change a leaf of the tree at `start`, whose node 1 then holds the least entry."""
-    node = np.int64(leaf)
+def place(trees: np.ndarray, start: int, node: int, entry: int) -> None:
+    """Change the leaf `node` of the tree at `start`, whose node 1 then holds the least entry."""
     trees[start + node] = entry
     for _ in range(_FEWEST_LEVELS):  # a loop that the compiler unrolls
         node, entry = _climb(trees, start, node, entry)

@@ -24,7 +24,8 @@ def _replicate_extended(arrays: tuple) -> int:
 @cache
 def compiled(extended: bool) -> Callable[[tuple], int]:
     # The arrays count as read-only, as those from Ray's object store are. The kernel writes through pointers.
-    arrays = [numba.types.Array(numba.from_dtype(np.dtype(kind)), 1, "C", readonly=True) for kind in GIVEN.values()]
+    elements: list[Any] = [numba.from_dtype(np.dtype(kind)) for kind in GIVEN.values()]
+    arrays = [numba.types.Array(element, 1, "C", readonly=True) for element in elements]
     signature = (numba.types.Tuple(arrays),)
     kernel: Any = load_or_compile(_replicate_extended if extended else _replicate_basic, signature)
     # Past the dispatcher, which takes longer to tell the arrays' types than a small batch takes to run.

@@ -101,7 +101,7 @@ def _field_address(builder: Any, struct: _Struct, address: Any, field: str) -> A
 class _Fields(AttributeTemplate):
     key = _Struct
 
-    def generic_resolve(self, struct: _Struct, field: str) -> Any:
+    def generic_resolve(self, struct: _Struct, field: str) -> Any:  # type: ignore[override]
         return struct.type_of(field) if field in (struct.layout.names or ()) else None
 
 

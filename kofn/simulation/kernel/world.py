@@ -167,7 +167,7 @@ BATCH = record(
 
 
 # The world's members, each with the type of its elements. Python hands these over, in this order.
-GIVEN = {
+GIVEN: dict[str, Any] = {
     # The case, as in layout.Tables
     "case": layout.SETTINGS,
     "types": layout.TYPE,

@@ -7,11 +7,11 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
+from kofn.composing.checks import checked_job
+from kofn.composing.groups import GROUPS, Groups
 from kofn.errors import InputError, printable
 from kofn.inputs.case_files import CaseFiles
-from kofn.inputs.checks import checked_job
 from kofn.inputs.fit_folder import with_fit
-from kofn.inputs.groups import GROUPS, Groups
 from kofn.inputs.loading import bundled, default_choice, locate, parse_case, read_document
 from kofn.inputs.overrides import DELETE, Override, parse_overrides, parse_value, with_value
 from kofn.inputs.paths import anchored
@@ -160,7 +160,7 @@ class _Composer:
         for group in {"case", "strategy"} & document.keys():
             changes = tuple((key, id(value)) for key, value in settings.items() if key.startswith(f"{group}."))
             name = choices.get(group) if isinstance(choices.get(group), str) else f"{self._source}: {group}"
-            sources[group] = f"{name}{' (with overrides)' * bool(changes)}"
+            sources[group] = f"{name} (with overrides)" if changes else str(name)
             identity = group, id(choices.get(group)), changes
             if identity not in self._parsed:
                 self._parsed[identity] = self._parse(group, document[group], sources[group])

@@ -6,7 +6,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 import kofn
-from experiments.paper.series import AVAILABILITY, RATE, STRATEGIES, best_by_iteration, curve
+from study.series import AVAILABILITY, RATE, STRATEGIES, best_by_iteration, curve
 
 _AXES = {AVAILABILITY: ("Availability (%)", 100), RATE: ("Maintenance ($M a year)", 1e-6), "cost": ("Cost ($M)", 1e-6)}
 _STYLES = dict(zip((*STRATEGIES, "best so far"), ("#d55e00 :", "#009e73 --", "#0072b2 -", "#0072b2 -"), strict=True))

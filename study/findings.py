@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import kofn
 from experiments.measuring import markdown
-from experiments.paper.series import AVAILABILITY, RATE, STRATEGIES, best_by_iteration, curve
+from study.series import AVAILABILITY, RATE, STRATEGIES, best_by_iteration, curve
 
 Finding = tuple[str, str, str, bool]  # figure, the paper's claim, what we find, whether it holds
 _NAMES = {AVAILABILITY: "availability", RATE: "cost rate"}

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from kofn.composing.experiment import Experiment, from_overrides
 from kofn.errors import InputError, printable
 from kofn.inputs.case_files import CaseFiles
-from kofn.inputs.experiment import Experiment, from_overrides
 from kofn.inputs.loading import load_case, load_strategy
 from kofn.inputs.overrides import Override, parse_value
 from kofn.model.durations import format_duration, parse_duration

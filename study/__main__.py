@@ -1,13 +1,13 @@
-"""Runs the whole study and writes docs/paper.md with its figures: python -m experiments.paper"""
+"""Runs the whole study and writes docs/paper.md with its figures: python -m study"""
 
 from pathlib import Path
 from string import Template
 
 import kofn
-from experiments.paper import figures, findings
+from study import figures, findings
 
 HERE = Path(__file__).parent
-DOCS = HERE.parents[1] / "docs"
+DOCS = HERE.parent / "docs"
 
 runs = {path.stem: kofn.run_experiment(path) for path in sorted(HERE.glob("*.yaml"))}
 figures.draw_all(runs, DOCS / "figures")

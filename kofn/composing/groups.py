@@ -5,8 +5,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from kofn.composing.checks import SETTINGS_GROUPS, with_defaults
 from kofn.errors import InputError, printable
-from kofn.inputs.checks import SETTINGS_GROUPS, with_defaults
 from kofn.inputs.loading import CONF, bundled, default_choice, locate, read_document
 from kofn.inputs.yaml_file import read_yaml
 
