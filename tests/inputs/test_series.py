@@ -241,6 +241,12 @@ def test_days_newest_first_with_hours_ending(read):
     assert read(text).values == loads(len(times))
 
 
+def test_the_day_that_a_row_is_about_is_used_before_the_day_of_its_release(read):
+    days = pd.date_range("2031-01-01", periods=40)
+    released = days + pd.to_timedelta(["35h"] * 20 + ["85h"] + ["35h"] * 19)
+    assert read(rows("Applicable At,Applicable For,Value", released, days.date, loads(40))).values == loads(40)
+
+
 def test_a_skipped_hour_with_no_repeated_one_is_a_gap(read):
     times = year_in("Europe/Berlin").tz_localize(None).unique()
     with pytest.raises(kofn.InputError, match=r"the clocks go back .* the extra hour has no row"):
@@ -372,6 +378,13 @@ def test_steps_and_keys(read, text, keys, values, step):
 def test_a_refusal_names_its_line_and_its_cure(read, text, keys, message):
     with pytest.raises(kofn.InputError, match=re.escape(message)):
         read(text, **keys)
+
+
+@pytest.mark.parametrize(("cells", "row"), [(["#N/A", 1, 2], 2), ([1, 2, "#DIV/0!"], 4)])
+def test_a_formulas_error_at_either_end_of_a_lone_column_is_a_gap(tmp_path, cells, row):
+    pd.DataFrame({"mw": cells}).to_excel(tmp_path / "load.xlsx", index=False)
+    with pytest.raises(kofn.InputError, match=f"row {row}: column 'mw' has a gap"):
+        demand(file=tmp_path / "load.xlsx", step=1)
 
 
 def test_clock_changes_and_unread_times_leave_a_note(read, caplog):

@@ -90,6 +90,7 @@ def test_spellings_of_one_time(spelling):
         ("Site,7\nYear,2024\nzone,load\na,310\nb,520\n", "load", ["zone", "load"], 4),
         ("Demand\n12:01:02 GMT\nhour,load\n0,310\n1,520\n2,455\n", "other", ["hour", "load"], 4),
         ("unit,age,state\nT1,,\nT2,3,1\n", "age", ["unit", "age", "state"], 2),
+        ("month,day,hour,zones,\n,,,n,s\n1,1,1,5,6\n1,1,2,5,6\n", "s", ["month", "day", "hour", "n", "s"], 3),
         ("hour  load\n0  310\n1  520\n", "load", ["hour", "load"], 2),
         ("0,310\n1,520\n2,455\n", "310", ["A", "B"], 1),
         ("hour,zone,mw\n1,north,310\n2,north,520\n", "north", ["hour", "zone", "mw"], 2),
@@ -120,6 +121,11 @@ def test_a_workbook_gives_back_the_frame_that_was_saved(tmp_path):
     table = read_table(tmp_path / "book.xlsx")
     assert table.text(0) == ["north", "north", "south", "south"]
     assert [list(table.numbers(column)) for column in (2, 3, 4)] == [[0.8, 1.6, 2.4, 3], [2**30] * 4, columns["thirds"]]
+
+
+def test_titles_of_two_levels_are_joined(tmp_path):
+    pd.DataFrame({("load", "north"): [1], ("load", "south"): [2]}).to_parquet(tmp_path / "table")
+    assert read_table(tmp_path / "table").header == ["load north", "load south"]
 
 
 def test_what_unpacks_past_the_limit_is_refused(read, tmp_path, monkeypatch):

@@ -77,9 +77,7 @@ class Across:
         self.covers_the_day = (self._periods.max() + 1) * self.step > 1 - 1e-3 and self.step < 1
         longer = table.take(self._rows)
         hours = mixed_column([*titles, ""]).take(np.tile(np.arange(self.width), len(table)))
-        self.table = replace(
-            longer, header=[*table.header, "the columns"], columns=[*longer.columns, hours], length=None
-        )
+        self.table = replace(longer, header=[*table.header, "the columns"], columns=[*longer.columns, hours], span=None)
         values = np.column_stack([table.numbers(column) for column in columns]).ravel()
         self.quantity = Quantity(values, np.tile(columns, len(table)))
 

@@ -44,7 +44,13 @@ def _table(source: str, names: list[str], columns: list[Column]) -> Table:
     top = [tuple(column.cell(row) for column in columns) for row in range(min(count, 2))]
     if count > 1 and is_units(top[0]) and any(cell[:1].isdigit() for cell in top[1]):
         return Table(source, header, columns, lines, "row", top[0]).take(np.arange(1, count))
-    return Table(source, header, columns, lines, "row", length=count)
+    return Table(source, header, columns, lines, "row", span=range(1, count + 1))
+
+
+def _needs_pandas(schema: pa.Schema) -> bool:
+    """Periods are stored as counts, and titles of several levels as the text of a tuple."""
+    metadata = (schema.metadata or {}).get(b"pandas", b"")
+    return b"period[" in metadata or b'"name": "(' in metadata
 
 
 def read_parquet(data: bytes, source: str) -> Table:
@@ -56,10 +62,7 @@ def read_parquet(data: bytes, source: str) -> Table:
                 source, f"has {rows:,} rows of {width:,} cells; the limits are {ROWS:,} rows and {_CELLS:,} cells"
             )
         table = file.read(use_threads=False)
-        if (
-            b'"pandas.period"' in (metadata := b"".join((table.schema.metadata or {}).values()))
-            or b"period[" in metadata
-        ):
+        if _needs_pandas(table.schema):
             return read_frame(table.to_pandas(), source)
         return _table(source, table.column_names, [_column(column.combine_chunks()) for column in table.columns])
     except (pa.ArrowException, OSError) as error:

@@ -63,7 +63,7 @@ def _refuse_gap(
         return table.refuse(f"column '{table.header[column]}' has a gap; every step needs a value. {advice}", row)
     rows = [placement.rows[position] for position in bounds if position is not None]
     if not placement.columns:
-        line = 1 if before is None else table.lines[rows[0]] + 1
+        line = table.lines[rows[0]] + (-placement.slots[after] if before is None else 1)
         complaint = f"column '{table.header[quantity.columns[0]]}' has a gap; every step needs a value"
         return table.refuse_line(f"{complaint}. {advice}", line)
     texts = [time_text(table, placement.columns, row) for row in rows]

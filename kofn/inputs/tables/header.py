@@ -81,6 +81,12 @@ class _Shape:
     def is_wide(self, number: int) -> bool:
         return 2 * len(self.filled[number]) >= self.width
 
+    def has_a_tier_above(self, number: int) -> bool:
+        """Whether the row above holds titles too, as when `zones` stands over `north` and `south`."""
+        return (
+            number > 0 and len(self.words[number - 1]) > 1 and not self.values[number - 1] and self.is_wide(number - 1)
+        )
+
     def is_numbered_header(self, number: int, wanted: Collection[str]) -> bool:
         """Whether a row that looks like data labels the columns: with years, or with numbers in a run."""
         row, below = self.rows[number], self.rows[number + 1 : number + 4]
@@ -109,7 +115,8 @@ class _Shape:
             named = [number for number in numbers if names_any(self.rows[number], wanted)]
             return max(named or numbers, key=lambda number: len(self.filled[number]))
         above = [number for number in numbers if number < start]
-        named = [number for number in above if names_any(self.rows[number], wanted) and self.is_wide(number)]
+        wide = [number for number in above if self.is_wide(number) or self.has_a_tier_above(number)]
+        named = [number for number in wide if names_any(self.rows[number], wanted)]
         if named:
             return max(named, key=lambda n: (self._coverage(n), not is_units(self.rows[n]), n))
         # What looked like data may be a note that holds numbers, with the header below it.
@@ -163,4 +170,7 @@ def find_layout(rows: Sequence[Row], wanted: Collection[str], header_row: int | 
         for column, title in enumerate(rows[header_row - 1][: len(layout.header)]):
             if title and not names_any([layout.header[column]], wanted):
                 layout.header[column] = title
+    elif shape.has_a_tier_above(header_row):
+        for column, title in enumerate(rows[header_row - 1][: len(layout.header)]):
+            layout.header[column] = layout.header[column] or title
     return layout

@@ -53,7 +53,7 @@ def columns_of_values(table: Table, keys: SeriesKeys) -> list[int]:
     sample, timing = table.sample(), {table.find(name) for name in [*(keys.time or ()), *(keys.where or ())]}
     numeric = [c for c in range(len(table.header)) if c not in timing and _holds_numbers(sample, c)]
     titles = {column: table.header[column] for column in numeric}
-    if keys.ignores_time and table.length is not None:  # such as the weather in a run's folder
+    if keys.ignores_time and table.span is not None:  # such as the weather in a run's folder
         return [column for column, title in titles.items() if title]
     named = [c for c, title in titles.items() if title and not names_the_calendar(title)]
     if len(named) > 1 and named[0] == 0 and (np.diff(table.numbers_where_possible(0)) == 1).all():

@@ -46,8 +46,8 @@ class Table:
     """False where 1.234 might be a thousand and more."""
     cell_counts: np.ndarray | None = None
     """For each row, in a text file whose rows differ in length."""
-    length: int | None = None
-    """Of Parquet or a DataFrame, empty rows included. There an empty row is never mere spacing."""
+    span: range | None = None
+    """All lines of the data, where an empty row is never mere spacing: in Parquet, a DataFrame or a lone column."""
     keys: str = ""
     """What comes before the name of a key in advice, such as `demand.`."""
 

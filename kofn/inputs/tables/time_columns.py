@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow.compute as pc
@@ -93,19 +94,27 @@ def _with_named_zones(table: Table, axis: Axis, free: Collection[int]) -> Axis:
     return axis
 
 
-def _drawbacks(axis: Axis) -> tuple[bool, bool]:
-    """Whether its steps are uneven, as the times of publication are, and whether it is local time."""
+class _Drawbacks(NamedTuple):
+    """Of a column as the table's time, from the gravest."""
+
+    is_uneven: bool
+    """As the times of publication are."""
+    is_local: bool
+    uneven_steps: int
+
+
+def _drawbacks(axis: Axis) -> _Drawbacks:
     steps = np.diff(np.sort(axis.labels[axis.is_read]))
     steps = steps[steps > 0]
-    is_uneven = len(steps) > 0 and (np.abs(steps / np.median(steps) - 1) > 0.11).mean() > 0.1
-    return bool(is_uneven), axis.follows_local_clocks and axis.offset is None
+    uneven = int(np.sum(np.abs(steps / np.median(steps) - 1) > 0.11)) if len(steps) else 0
+    return _Drawbacks(uneven > len(steps) / 10, axis.follows_local_clocks and axis.offset is None, uneven)
 
 
 def _is_the_only_time(table: Table, readings: Readings, free: Collection[int]) -> bool:
     """Whether a column such as `created_at` is a logger's clock: it differs in most rows, and no other names a time."""
     axis = next(iter(readings.values()))
     has_others = any(role(table.header[column]) for column in free if column not in axis.columns)
-    return not has_others and count_distinct(axis.labels) > len(table) / 2 and not _drawbacks(axis)[0]
+    return not has_others and count_distinct(axis.labels) > len(table) / 2 and not _drawbacks(axis).is_uneven
 
 
 def find_axis(table: Table, free: Collection[int], keys: SeriesKeys) -> Readings:

@@ -49,8 +49,8 @@ def in_the_tables_order(request: Request) -> Placement:
     """With one column, nothing else can tell an empty row from a missing value, so it is a gap."""
     table = request.table
     rows = np.arange(len(table))
-    if table.length is not None and not request.keys.where and not request.is_part:
-        return Placement(rows, table.lines - 1, request.keys.step, count=table.length)
+    if table.span is not None and not request.keys.where and not request.is_part:
+        return Placement(rows, table.lines - table.span.start, request.keys.step, count=len(table.span))
     return Placement(rows, table.lines - table.lines[0] if len(table.header) == 1 else rows, request.keys.step)
 
 

@@ -77,4 +77,7 @@ def read_workbook(
     columns = [_with_float32_restored(column) for column in columns]
     lines = np.arange(len(rows)) + layout.start + 1
     source = f"{source}, sheet '{names[0]}'" if len(book.sheet_names) > 1 else source
-    return Table(source, layout.header, columns, lines, "row", layout.units, dots_are_decimal=False)
+    # A formula's error reads as an empty cell, which in a lone column would go unseen at either end.
+    is_alone = sum(not column.is_empty.all() for column in columns) == 1 == sum(map(bool, layout.header))
+    span = range(layout.start + 1, layout.start + 1 + len(rows)) if is_alone else None
+    return Table(source, layout.header, columns, lines, "row", layout.units, dots_are_decimal=False, span=span)
