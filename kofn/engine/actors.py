@@ -4,7 +4,7 @@ import time
 from dataclasses import dataclass, field
 from typing import Any
 
-from kofn.engine.blocks import Blocks, Part, Wanted
+from kofn.engine.blocks import Blocks, PackedBlocks, Part, Wanted
 from kofn.engine.claims import Claims
 from kofn.engine.ledger import Ledger
 from kofn.engine.table import Visit, Visits
@@ -92,7 +92,7 @@ class RegionTable:
 class _RemotePath:
     """A path's own executor and ledger, and its line to the table."""
 
-    def __init__(self, stage: Stage, number: int, known: Blocks, saved: list[Part]) -> None:
+    def __init__(self, stage: Stage, number: int, known: PackedBlocks, saved: list[Part]) -> None:
         self._stage, self._number = stage, number
         self._executor = RayExecutor(stage.cores)
         self.ledger = Ledger(
@@ -137,7 +137,9 @@ class _RemotePath:
 
 
 class PathActor:
-    async def run(self, stage: Stage, paths: dict[int, Path], known: Blocks, saved: list[Part]) -> dict[int, Trail]:
+    async def run(
+        self, stage: Stage, paths: dict[int, Path], known: PackedBlocks, saved: list[Part]
+    ) -> dict[int, Trail]:
         """Each path's trail, by its number."""
 
         async def run_one(number: int) -> Trail:

@@ -1,5 +1,6 @@
 """Scored blocks of replications, in memory and as the arrays of a checkpoint."""
 
+import pickle
 from collections.abc import Iterable
 from functools import reduce
 
@@ -13,6 +14,19 @@ Span = tuple[int, int]  # a block's first replication, and the one after its las
 Blocks = dict[Vector, dict[Span, tuple]]
 Wanted = dict[Vector, list[Span]]
 Part = dict[str, np.ndarray]  # some blocks, as a checkpoint holds them
+
+
+class PackedBlocks:
+    """Blocks on their way to the paths. Each vector's are pickled once, and unpickled only by a path that needs them."""
+
+    def __init__(self) -> None:
+        self._packed: dict[Vector, bytes] = {}
+
+    def update(self, blocks: Blocks) -> None:
+        self._packed |= {vector: pickle.dumps(scores) for vector, scores in blocks.items()}
+
+    def get(self, vector: Vector, default: dict[Span, tuple], /) -> dict[Span, tuple]:
+        return pickle.loads(self._packed[vector]) if vector in self._packed else default
 
 
 def joined(scores: Iterable[tuple]) -> Score:

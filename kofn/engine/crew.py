@@ -9,7 +9,7 @@ from typing import Any
 import ray
 
 from kofn.engine.actors import PathActor, RegionTable, Stage
-from kofn.engine.blocks import Blocks, Part
+from kofn.engine.blocks import Blocks, PackedBlocks, Part
 from kofn.engine.table import Visit, visits_of
 from kofn.engine.walk import Trail
 from kofn.errors import RunError
@@ -40,6 +40,7 @@ class Crew:
         self._table = executor.actors.take(RegionTable)
         self._hosts: list[Actor] = []
         self._saved: list[Part] = []
+        self._known = PackedBlocks()
 
     def __enter__(self) -> "Crew":
         return self
@@ -51,10 +52,12 @@ class Crew:
             else:
                 self._executor.actors.give_back(actor)
 
-    async def run(self, paths: list[Path], known: Blocks, saved: list[Part], earlier: list[Visit]) -> list[Trail]:
+    async def run(self, paths: list[Path], changed: Blocks, saved: list[Part], earlier: list[Visit]) -> list[Trail]:
+        """`changed` has all the blocks of each vector that has gained some since the last stage began."""
+        self._known.update(changed)
         while len(self._hosts) < min(len(paths), max(_FEWEST_PROCESSES, self._executor.cores)):
             self._hosts.append(self._executor.actors.take(PathActor))
-        self._saved, stored = list(saved), ray.put(known)
+        self._saved, stored = list(saved), ray.put(self._known)
         trails: dict[int, Trail] = {}
         fruitless = 0
         while len(trails) < len(paths):

@@ -56,9 +56,11 @@ class PathEngine:
         self._journal, self._on_step = journal, on_step
         self.steps: list[Step] = []
         self.simulated = 0
+        self.under_way = 0  # roughly the replications of the present stage, which `simulated` does not count yet
         self._known: Blocks = {}
         self._totals: dict[Vector, Score] = {}
         self._changed: set[Vector] = set()  # since their totals were taken
+        self._unsent: set[Vector] = set()  # changed since the actors were last told
         self._restored = list(journal.read()) if journal else []
         self._stage_parts: list[Part] = []  # simulated in the stage under way
         self._unsaved: list[Part] = []
@@ -80,15 +82,11 @@ class PathEngine:
     def __exit__(self, *error: Any) -> None:
         self._leases.__exit__(*error)
 
-    @property
-    def under_way(self) -> int:
-        """Roughly how many replications the present stage has simulated, which `simulated` does not count yet."""
-        return sum(map(replications_in, self._stage_parts))
-
     async def run_paths(self, paths: list[Path]) -> list[Any]:
         trails: list[Trail]
         if self._crew:
-            trails = await self._crew.run(paths, self._known, self._restored, visits_of(self.steps))
+            changed, self._unsent = {vector: self._known[vector] for vector in self._unsent}, set()
+            trails = await self._crew.run(paths, changed, self._restored, visits_of(self.steps))
         else:
             table = _LocalTable(visits_of(self.steps), len(paths), self._on_step)
             trails = await together([follow(number, path, self._ledger, table) for number, path in enumerate(paths)])
@@ -106,17 +104,19 @@ class PathEngine:
 
     def _pool(self, blocks: Blocks) -> None:
         self.simulated += add_blocks(self._known, blocks)
-        self._changed |= blocks.keys()
+        changed = {vector for vector, scores in blocks.items() if scores}
+        self._changed |= changed
+        self._unsent |= changed
 
     def _close_stage(self) -> None:
         self._take(self._ledger.take_unsaved())
-        self._stage_parts = []
+        self._stage_parts, self.under_way = [], 0
 
     def scores(self) -> dict[Vector, Score]:
         """For each vector, in a fixed order, over all that has been asked of the search's own replications."""
         if self._changed:
             for vector in self._changed:
-                blocks = self._known.get(vector, {})
+                blocks = self._known[vector]
                 if spans := sorted(span for span in blocks if span[0] < SELECTION):
                     self._totals[vector] = joined(blocks[span] for span in spans)
             self._totals, self._changed = {vector: self._totals[vector] for vector in sorted(self._totals)}, set()
@@ -127,6 +127,7 @@ class PathEngine:
 
     def _take(self, parts: list[Part]) -> None:
         self._stage_parts += parts
+        self.under_way += sum(map(replications_in, parts))
         if self._journal:
             self._unsaved += parts
 

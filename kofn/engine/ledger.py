@@ -3,7 +3,7 @@
 import asyncio
 from collections.abc import Awaitable, Callable
 
-from kofn.engine.blocks import Blocks, Part, Span, Wanted, from_parts, joined, to_part
+from kofn.engine.blocks import Blocks, PackedBlocks, Part, Span, Wanted, from_parts, joined, to_part
 from kofn.engine.claims import Peers
 from kofn.runtime.coroutines import together
 from kofn.runtime.executor import Executor
@@ -22,7 +22,7 @@ class Ledger:
         model: Model,
         scoring: Scoring,
         *,
-        known: Blocks,
+        known: Blocks | PackedBlocks,
         saved: list[Part],
         on_scored: Callable[[], Awaitable[None]],
         peers: Peers | None = None,
@@ -34,16 +34,14 @@ class Ledger:
         self._under_way: dict[Vector, asyncio.Future] = {}
         self._unsaved: list[tuple[Vector, Span, tuple]] = []
 
-    def _blocks_of(self, vector: Vector) -> dict[Span, tuple]:
-        return self._known.get(vector, {}) | self._own.get(vector, {})
-
     async def score(self, vectors: list[Vector], spans: list[Span]) -> tuple[list[Score], Blocks]:
         """Each vector's score over all of `spans`, and the blocks behind those scores that are not in `known`."""
         while missing := self._missing(vectors, spans):
             await self._wait_for(missing)
         scores, new = [], {}
         for vector in vectors:
-            blocks, known = self._blocks_of(vector), self._known.get(vector, {})
+            known = self._known.get(vector, {})
+            blocks = known | self._own.get(vector, {})
             scores.append(joined(blocks[span] for span in spans))
             new[vector] = {span: blocks[span] for span in spans if span not in known}
         return scores, new
@@ -51,7 +49,7 @@ class Ledger:
     def _missing(self, vectors: list[Vector], spans: list[Span]) -> Wanted:
         missing = {}
         for vector in vectors:
-            blocks = self._blocks_of(vector)
+            blocks = self._known.get(vector, {}) | self._own.get(vector, {})
             if lacking := [span for span in spans if span not in blocks]:
                 missing[vector] = lacking
         return missing
