@@ -1,5 +1,6 @@
 """`auto` against each executor, and the driver's share of a long search: python -m experiments.executors [BUDGET]"""
 
+import statistics
 import sys
 
 from experiments.measuring import Command, markdown, timed, use_two_cores
@@ -33,11 +34,12 @@ def main(budget: str = LONG_BUDGET) -> None:
     jobs = {"evaluate": on_each("evaluate", 3), "optimize": on_each("optimize", 2), long_line: long_search(long_line)}
     print(markdown(("job", *EXECUTORS, "auto picks", "auto / best"), [row(*job) for job in jobs.items()]))
 
-    on_ray, start_up = jobs[long_line]["ray"], timed("evaluate replications=2 executor=ray report=false").driver_seconds
+    on_ray, tiny = jobs[long_line]["ray"], "optimize search.budget=1000 executor=ray report=false"
+    start_up = statistics.median(timed(tiny).driver_seconds for _ in range(3))
     driver, kernel = on_ray.driver_seconds - start_up, on_ray.run.info["executor"]["kernel_seconds"]
     print(
         f"`{long_line}` on Ray: the driver took {driver:.2f} s of processor time beyond the {start_up:.2f} s of "
-        f"an evaluation of two replications, and the kernel {kernel:.0f} s: **{driver / kernel:.2%}**."
+        f"a search of 1,000, and the kernel {kernel:.0f} s: **{driver / kernel:.2%}**."
     )
 
 

@@ -17,7 +17,7 @@ Part = dict[str, np.ndarray]  # some blocks, as a checkpoint holds them
 
 
 class PackedBlocks:
-    """Blocks on their way to the paths. Each vector's are pickled once, and unpickled only by a path that needs them."""
+    """Blocks on their way to the paths. Each vector's are pickled once, and unpickled only where needed."""
 
     def __init__(self) -> None:
         self._packed: dict[Vector, bytes] = {}
