@@ -33,7 +33,7 @@ def with_defaults(group: str, choice: Any) -> dict[str, Any]:
         logging.getLogger("kofn").warning(
             "This run was set up by another release of kofn. The default search has changed, so the plan may differ."
         )
-        given["edition"] = defaults["edition"]
+        given |= {"edition": defaults["edition"], "allowances": None}  # those were for other stages
     return defaults | given
 
 

@@ -9,7 +9,7 @@ from kofn.jobs.measure import Measurement
 from kofn.model.job import AdaptiveSearch, OptimizeJob
 from kofn.results.outcome import Outcome
 from kofn.runtime.coroutines import together
-from kofn.search.decision import Conclusion
+from kofn.search.conclusion import Conclusion
 from kofn.search.encoding import to_strategy
 from kofn.search.schedule import MOST_REPORTED, Budget
 from kofn.search.scores import REPORTING

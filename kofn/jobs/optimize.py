@@ -14,7 +14,7 @@ from kofn.model.job import AdaptiveSearch, OptimizeJob, PaperSearch
 from kofn.model.workload import SECONDS_AN_EVENT
 from kofn.results.outcome import Outcome, strategy_text
 from kofn.search import paper, stages
-from kofn.search.decision import Conclusion
+from kofn.search.conclusion import Conclusion
 from kofn.search.encoding import problem_of, to_strategy
 from kofn.search.path import Step
 from kofn.search.problem import Problem

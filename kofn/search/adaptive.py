@@ -10,7 +10,7 @@ from kofn.search.evidence import Evidence, Ladder
 from kofn.search.goal import Goal
 from kofn.search.path import ReadVisits, Step, Walk
 from kofn.search.problem import Problem
-from kofn.search.race import INDIFFERENCE, STRICT, Races
+from kofn.search.race import INDIFFERENCE, PROGRESS, STRICT, Races
 from kofn.search.regions import roulette
 from kofn.search.space import Vector
 
@@ -34,7 +34,8 @@ class Brief(NamedTuple):
     width: int  # of a race
     allowance: int  # for each path
     first_iteration: int
-    iterations: int
+    planned: int  # iterations, after which a path goes on only while it makes progress
+    iterations: int  # at most
     tabu_size: int
     patience: int
 
@@ -53,7 +54,7 @@ class AdaptivePath:
         self._left, self._iteration = brief.allowance, brief.first_iteration
         start, known = self.start, self.known
         best, fruitless = math.inf, 0
-        while fruitless < _FRUITLESS and self._iteration < brief.first_iteration + max(1, brief.iterations):
+        while fruitless < _FRUITLESS and self._iteration < brief.first_iteration + min(brief.planned, brief.iterations):
             if not start:
                 visits = yield ReadVisits(max(self._iteration - _LAG, brief.first_iteration - 1))
                 start, known = self._elsewhere(visits), {}
@@ -72,21 +73,26 @@ class AdaptivePath:
     def _descend(self, here: Vector) -> Walk:
         """From one start, until the path stalls."""
         brief, evidence = self.brief, self._evidence
-        races = Races(self._space, evidence, self._draws, brief.ceiling)
+        races = Races(self._space, evidence, self._draws, brief.width, brief.ceiling)
         races.weight, races.margin = (_WEIGHT, 0.0) if brief.explores else (STRICT, brief.margin)
         tabu = deque([here], maxlen=brief.tabu_size if brief.explores else 0)
         self._best, stalls, is_fresh = here, 0, True
         yield self._step(here, regenerated=self._iteration > brief.first_iteration)
         while self._iteration <= brief.first_iteration + brief.iterations and not evidence.is_spent:
             left = evidence.left
-            yield from races.race(here, brief.rung, brief.width, is_fresh=is_fresh)
+            yield from races.race(here, brief.rung, is_fresh=is_fresh)
             leader = races.leader(brief.rung + 1) or here
             stalls = stalls + 1 if leader == self._best else 0
             here = races.leader(brief.rung + 1, tabu) or here
+            is_over = (
+                self._iteration - brief.first_iteration >= brief.planned - 1
+                and races.gain(leader, self._best) < PROGRESS
+            )
             self._best, is_fresh = leader, False
             tabu.append(here)
             yield self._step(here, regenerated=False)
-            if (stalls >= brief.patience) if brief.explores else (stalls and evidence.left == left):
+            has_stalled = stalls >= brief.patience if brief.explores else stalls and evidence.left == left
+            if is_over or has_stalled:
                 return
             if brief.explores:
                 # A shortfall weighs more for each iteration spent short of the target, and less for each beyond it.

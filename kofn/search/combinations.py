@@ -3,7 +3,9 @@
 This is how a path slides along the availability boundary: one change saves money, and another makes up for it.
 """
 
-from itertools import groupby
+import itertools
+from collections.abc import Iterator
+from functools import cache
 from statistics import NormalDist
 
 import numpy as np
@@ -13,6 +15,7 @@ from kofn.search.effects import Choice, Effects
 
 _PRICES = np.array([0.001, 0.01, 0.03, 0.1, 0.3])  # of a unit of shortfall, in the logarithm of cost
 _CORRECTIONS = 3
+_CORE = 14  # choices, of which every two and three are considered together
 _NORMALS = np.array([NormalDist().inv_cdf((rank + 0.5) / 1024) for rank in range(1024)])
 
 
@@ -39,7 +42,7 @@ def combinations(
     priced = costs + np.tile(_PRICES, count)[:, None] * shortfalls
     trials = np.arange(len(costs))
 
-    sizes = [len(list(group)) for _, group in groupby(decision for decision, _ in effects.choices)]
+    sizes = [len(list(group)) for _, group in itertools.groupby(decision for decision, _ in effects.choices)]
     chosen = np.zeros((len(trials), len(sizes)), np.intp)  # the column that each trial takes for each decision
     first = 1
     for decision, size in enumerate(sizes):
@@ -65,3 +68,28 @@ def combinations(
     order = (merits.argsort(axis=1, kind="stable") + len(_PRICES) * np.arange(count)[:, None]).T.ravel()
     distinct = dict.fromkeys(map(tuple, chosen[order[merits.ravel()[order] < to_beat]].tolist()))
     return [[effects.choices[column - 1] for column in row if column] for row in distinct]
+
+
+@cache
+def _twos_and_threes(count: int) -> np.ndarray:
+    """Of the numbers from 1 to `count`; a pair is filled up with 0."""
+    return np.array(list(itertools.combinations(range(count + 1), 3)), np.intp).reshape(-1, 3)
+
+
+def ventures(
+    effects: Effects, price: float, *, hope: float, weight: float, margin: float, to_beat: float
+) -> Iterator[list[Choice]]:
+    """Two or three changes that would beat `to_beat` if they are `hope` standard errors better than they seem.
+
+    The most hopeful come first: often large ones that nearly cancel at the going `price`, since those interact most.
+    """
+    singles = effects.about_changes(np.arange(1, len(effects.choices) + 1)[:, None])
+    cost, shortfall = effects.means[1:].T
+    loss = np.round(cost + price * shortfall - 0.3 * np.abs(cost) - 0.5 * singles.errors[:, 0], 9)
+    core = np.append(0, 1 + np.argsort(loss, kind="stable")[:_CORE])
+    changes = core[_twos_and_threes(len(core) - 1)]
+    decisions = np.array([-1, *(decision for decision, _ in effects.choices)])[changes]
+    changes = changes[(np.diff(np.sort(decisions, axis=1), axis=1) > 0).all(axis=1)]
+    merits = effects.about_changes(changes).merits(weight, margin, -hope)
+    for index in np.argsort(merits, kind="stable")[: np.count_nonzero(merits < to_beat)].tolist():
+        yield [effects.choices[column - 1] for column in changes[index].tolist() if column]

@@ -15,7 +15,7 @@ from kofn.search.evidence import Evidence, Observations
 from kofn.search.space import Space, Vector
 
 Choice = tuple[int, Values]  # the number of a decision, and values for it
-MOST_PLANS = 260  # in one model
+_FEWEST_KEPT, _KEPT_A_MOVE = 260, 6  # plans in one model, and those for each move beyond the first 20
 _OUTCLASSED = 0.005  # of the cost
 _DEAREST = 0.5  # price of a unit of shortfall
 # Each pair is for the logarithm of cost and for the shortfall.
@@ -62,13 +62,13 @@ class Beliefs(NamedTuple):
 
 
 class Effects:
-    def __init__(self, evidence: Evidence, choices: Choices, centre: Vector) -> None:
+    def __init__(self, evidence: Evidence, choices: Choices, centre: Vector, width: int) -> None:
         """From the scores that tell most about the surroundings of `centre`."""
         self.centre, self._choices, scored = centre, choices, list(evidence.scores)
         rows, (self._centre_row,) = choices.of(scored), choices.of([centre])
         seen, distances = evidence.observations(), (rows != self._centre_row).sum(axis=1)
         kept = np.flatnonzero(~_are_outclassed(seen, int(distances.argmin())))
-        kept = kept[most_telling(seen.replications[kept], distances[kept])]
+        kept = kept[most_telling(seen.replications[kept], distances[kept], width)]
         self.plans, rows = [scored[index] for index in kept.tolist()], rows[kept]
         every = list(choices.numbers)
         numbers = sorted(np.unique(rows[rows != self._centre_row]).tolist(), key=every.__getitem__)
@@ -125,6 +125,17 @@ class Effects:
         unknown = (rows != self._centre_row).sum(axis=1) - (design.sum(axis=1) - 1)
         return Beliefs(self._origin + fitted + unknown[:, None] * _FIRST_SIZE, np.sqrt(variances))
 
+    def about_changes(self, changes: np.ndarray) -> Beliefs:
+        """Plans that differ from the centre by the choices with these numbers from 1, as [plan, change]. 0 is none."""
+        with_centre = np.column_stack([np.zeros(len(changes), np.intp), changes])
+        counted = np.column_stack([np.ones(len(changes)), changes > 0])
+        covariances = self._covariances[:, with_centre[:, :, None], with_centre[:, None, :]]
+        variances = np.einsum("mpij,pi,pj->pm", covariances, counted, counted)
+        sizes = self._sizes[changes]
+        pairs = np.maximum(sizes.sum(axis=1) ** 2 - (sizes**2).sum(axis=1), 0) / 2
+        means = self._origin + np.einsum("pim,pi->pm", self.means[with_centre], counted)
+        return Beliefs(means, np.sqrt(np.maximum(variances, 0) + _INTERACTION**2 * np.sqrt(pairs)))
+
     def drawn(self, normals: np.ndarray) -> np.ndarray:
         """Values that the centre and the effects may have, as [measure, draw, effect], from standard `normals`.
 
@@ -160,7 +171,7 @@ def _are_outclassed(seen: Observations, centre: int) -> np.ndarray:
     return (cost > _OUTCLASSED) & (cost + price * shortfall > _OUTCLASSED)
 
 
-def most_telling(replications: np.ndarray, distances: np.ndarray) -> np.ndarray:
+def most_telling(replications: np.ndarray, distances: np.ndarray, width: int) -> np.ndarray:
     """The indexes of the plans to build a model on, given in how many decisions each differs from its centre."""
     worth = replications * np.where(distances <= 1, 100.0, 1 / np.maximum(distances, 1) ** 2)
-    return np.sort(np.argsort(-worth, kind="stable")[:MOST_PLANS])
+    return np.sort(np.argsort(-worth, kind="stable")[: max(_FEWEST_KEPT, _KEPT_A_MOVE * (width - 20))])

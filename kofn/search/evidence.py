@@ -49,6 +49,7 @@ class Evidence:
         """`noise` stands in for the goal's until an outage is seen."""
         self.goal, self.ladder, self.left, self.noise = goal, ladder, allowance, noise
         self.is_spent = False
+        self.cost_noise = 0.0  # the part of the variance of the logarithm of cost that is a plan's own
         self.scores: dict[Vector, Score] = {}  # on the highest rung of each
         self.rungs: dict[Vector, int] = {}
         self._highest: dict[Vector, tuple[float, float]] = {}  # the logarithm of cost, and the shortfall
@@ -102,6 +103,7 @@ class Evidence:
         total = self._total_noise([scores[index] for index in np.argsort(-rungs, kind="stable")[:_BEST]])
         changes = self._changes_between_rungs()
         own = self._own_noise(changes, total)
+        self.cost_noise = float(own[0])
         common, top = total - own, int(rungs.max())
         luck = np.zeros((top + 1, 2))  # of each rung, less that of the highest
         for rung in reversed(range(top)):

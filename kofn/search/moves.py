@@ -1,12 +1,14 @@
 """The neighbours that the adaptive search tries."""
 
+import math
 from collections.abc import Iterator
 from itertools import groupby
 
-from kofn.search.effects import Choice
+from kofn.search.effects import Choice, Effects
 from kofn.search.space import Space, Vector
 
 _CARES = (0.0, 0.3, 0.6, 0.9)
+_GREAT, _MOST_TRADES = 1.0, 8  # a change of the shortfall
 _MANY = 3  # decisions of a kind, for them to be moved together as well
 _MOST_TOGETHER = 10  # such moves of one kind
 
@@ -45,3 +47,23 @@ def fresh_guesses(space: Space, vector: Vector) -> Iterator[list[Choice]]:
                 yield [(number, guess[number]) for number in numbers]
         if len(kinds) > 1:
             yield [(number, guess[number]) for number in kinds[0] + kinds[1]]
+
+
+def trades_for_units(space: Space, vector: Vector, effects: Effects) -> Iterator[list[Choice]]:
+    """Choices that change the shortfall greatly, each with a change of the fleet that more than pays for it.
+
+    The model cannot foresee these, since a shortfall says little once nearly no outage is left, or nearly no uptime.
+    """
+    counts, pairs = space.counts(vector), zip(effects.choices, effects.means[1:].tolist(), strict=True)
+    most_used = counts.index(max(counts))
+    trades = [
+        (round(abs(cost), 9), choice, cost)
+        for choice, (cost, shortfall) in pairs
+        if choice[0] and abs(shortfall) > _GREAT and cost * shortfall < 0
+    ]
+    for _, choice, cost in sorted(trades)[:_MOST_TRADES]:
+        even = cost * sum(counts)  # units that cost about as much
+        for fewer in (math.ceil(1.3 * even), math.ceil(2 * even)) if cost > 0 else (int(0.5 * even), int(0.8 * even)):
+            fleet = tuple(count - fewer * (kind == most_used) for kind, count in enumerate(counts))
+            if fewer and space.fleet.is_in_range(fleet):
+                yield [choice, (0, fleet)]

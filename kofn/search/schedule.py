@@ -40,7 +40,9 @@ def problem_width(problem: Problem) -> int:
 def _usual(problem: Problem, effort: float) -> int:
     """Fewer replications where they are dear, but more time; and more where there is more to decide."""
     width = problem_width(problem)
-    scaled = _USUAL * math.sqrt(_USUAL_EFFORT / effort) * (width / _USUAL_WIDTH) ** 0.75
+    scaled = (
+        _USUAL * math.sqrt(_USUAL_EFFORT / effort) * (width / _USUAL_WIDTH) ** (1.5 if width > _USUAL_WIDTH else 0.75)
+    )
     return int(max(scaled, min(_ENOUGH, _AFFORDABLE_EFFORT / effort), _LEAST_PLANNED))
 
 
@@ -106,9 +108,11 @@ class Schedule:
         """The part of the budget that is not planned to be spent."""
         return int(self.budget.total - self._planned) if self.budget.total > self._planned else 0
 
-    def plan_more(self, replications: float) -> None:
-        """As far as the reserve goes."""
-        self._planned += int(min(max(0, replications), self.reserve))
+    def plan_more(self, replications: float) -> int:
+        """As far as the reserve goes. Gives the number that is added."""
+        added = int(min(max(0, replications), self.reserve))
+        self._planned += added
+        return added
 
     def allow(self, share: float, spent: int) -> int:
         """`share` of all that is planned and left after `spent` replications."""

@@ -15,11 +15,14 @@ from kofn.simulation.verdict import has_few_outages
 
 WORTH_MORE = 0.005  # a saving of this share of the cost is worth replications beyond those planned
 _Z_CONFIRM = 2.5  # above 1.96, since the test looks several times
+_Z_FRESH, _Z_POOLED = 1.5, 3.2
 _Z_REJECT = 2.5
 _Z_REPORT = 4.0  # the reported figures should be this many standard errors beyond the target, to show it again
-_TEST_SHARE = 0.3  # of what is left for a plan; the rest is for reporting it
+_TEST_SHARE = 0.35  # of what is left for a plan; the rest is for reporting it
 _LEAST_CHANCE = 0.2  # of being confirmed, for a plan to be tried
+_FAILED_TEST = 0.0015  # what one is taken to cost, as a share of a plan's cost
 _RISKY, _SAFER = 5, 2  # at most this many are tried before the first safe plan, and after it
+_SMALL_MARGIN = 0.05
 _FEWEST = 8  # replications in a test
 
 
@@ -42,12 +45,18 @@ def margin_for(noise: float, replications: float) -> float:
     return _Z_CONFIRM * math.sqrt(noise / max(1, _TEST_SHARE * replications))
 
 
+def margin_to_aim_at(noise: float, replications: float, reserve: int) -> float:
+    """For a search. It counts on the reserve only where the margin would otherwise be a large one."""
+    return min(margin_for(noise, replications), max(_SMALL_MARGIN, margin_for(noise, replications + reserve / 4)))
+
+
 @dataclass
 class Selection:
     goal: Goal
     noise: float  # see Goal.noise
     allowance: int  # for the tests, and for reporting the winner on more replications than usual
     reserve: int  # more of the same, where it is worth it
+    reporting: int  # replications that are set aside for the winner already
     first: int  # the number of the first fresh replication
     scores: dict[Vector, Score] = field(default_factory=dict)  # on fresh replications
     rejected: set[Vector] = field(default_factory=set)
@@ -61,16 +70,22 @@ class Selection:
         return left if saving > WORTH_MORE else min(left, self.allowance)
 
     def order(self, finalists: list[Finalist], space: Space) -> Iterator[tuple[Vector, float]]:
-        """The plans to try, each with what it would save on the next safe one: risky ones, safe ones, larger ones."""
-        by_cost = sorted(finalists, key=lambda each: (round(each.log_cost, 9), each.vector))
+        """The plans to try, each with what it would save on a likely one: risky ones, safe ones, larger ones."""
         margin = margin_for(self.noise, self.allowance)
+
+        def cost_with_risk(each: Finalist) -> float:
+            """A test that fails uses up replications that the next plan needs."""
+            return round(each.log_cost + each.log_cost_error / 2 + _FAILED_TEST * (1 - each.chance_beyond(margin)), 9)
+
+        by_cost = sorted(finalists, key=lambda each: (cost_with_risk(each), each.vector))
         safe = [each for each in by_cost if each.chance_beyond(margin) > 0.9]
         safe_cost, tried = safe[0].log_cost if safe else math.inf, 0
+        likely_cost = next((each.log_cost for each in by_cost if each.chance_beyond(margin) > 0.5), math.inf)
         for each in by_cost:
-            saving = safe_cost - each.log_cost
+            saving = likely_cost - each.log_cost
             is_likely = each.chance_beyond(margin_for(self.noise, self._limit(saving))) > _LEAST_CHANCE
             is_affordable = tried < _RISKY and 2 * self.spent <= self.allowance + self.reserve
-            if saving > INDIFFERENCE and is_likely and is_affordable:
+            if safe_cost - each.log_cost > INDIFFERENCE and is_likely and is_affordable:
                 tried += 1
                 yield each.vector, saving
         last = safe[0] if safe else min(by_cost, key=lambda each: round(each.shortfall + each.shortfall_error, 9))
@@ -86,8 +101,9 @@ class Selection:
                 yield space.simplest(vector), math.inf
 
     def confirms(self, vector: Vector, saving: float, known: Score | None) -> Generator[Ask, Any, bool]:
-        """Test a plan on ever more replications. `known` is its score in the search, which only sizes the test."""
-        goal, limit = self.goal, int(_TEST_SHARE * self._limit(saving))
+        """Test a plan on ever more replications. `known` is its score in the search."""
+        goal, left = self.goal, self._limit(saving)
+        limit = int(min(0.6 * left, _TEST_SHARE * (left + self.reporting)))
         if not goal.target:
             return True
         if vector in self.scores or limit < 2:
@@ -101,14 +117,14 @@ class Selection:
             self.spent += charge
             self.used = max(self.used, count)
             score = self.scores[vector] = score.joined(more) if score else more
-            if goal.attained(score, _Z_CONFIRM) >= goal.required:
-                needed = self._needed(score.joined(known) if known else score, _Z_REPORT)
-                self.to_report = int(min(needed, self._limit(saving)))
+            pooled = score.joined(known) if known else score
+            if self._is_confirmed(score, pooled):
+                self.to_report = int(min(self._needed(pooled, _Z_REPORT), self._limit(saving) + self.reporting))
                 return True
             if goal.attained(score, -_Z_REJECT) < goal.required:
                 self.rejected.add(vector)
                 return False
-            if count == limit or self._is_out_of_reach(score, limit):
+            if count == limit or (count >= limit / 8 and self._is_out_of_reach(pooled, limit)):
                 if self._is_safe_by_others(score):
                     needed = self._needed(score, _Z_REPORT)
                     self.to_report = int(needed) if needed <= self._limit(saving) else 0
@@ -116,6 +132,14 @@ class Selection:
                 self.undecided.append(vector)
                 return False
             count = min(limit, 2 * count)
+
+    def _is_confirmed(self, fresh: Score, pooled: Score) -> bool:
+        """The search's own scores flatter a winner, so they count only beside fresh ones, and at a higher level."""
+
+        def is_beyond(score: Score, z: float) -> bool:
+            return self.goal.attained(score, z) >= self.goal.required
+
+        return is_beyond(fresh, _Z_CONFIRM) or (is_beyond(fresh, _Z_FRESH) and is_beyond(pooled, _Z_POOLED))
 
     def _needed(self, score: Score, z: float) -> float:
         """The replications that would put a plan with this score `z` standard errors beyond the target."""
@@ -137,7 +161,7 @@ class Selection:
     def _is_out_of_reach(self, score: Score, limit: int) -> bool:
         """Even if it is a standard error better than it seems."""
         hoped = self.goal.shortfall(score) - math.sqrt(self.noise / score.replications)
-        return hoped > -_Z_CONFIRM * math.sqrt(self.noise / limit) and score.replications >= limit / 8
+        return hoped > -_Z_FRESH * math.sqrt(self.noise / limit)
 
     def _is_safe_by_others(self, score: Score) -> bool:
         """For a plan with too few outages to go by: whether it is safe if its outages are like those of other plans."""

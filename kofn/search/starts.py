@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from kofn.model.decisions.base import Values
 from kofn.search.effects import most_telling
 from kofn.search.evidence import Ladder
 from kofn.search.goal import Goal
@@ -70,7 +69,7 @@ def _make_of(space: Space, vector: Vector) -> int:
 def starts_among(
     space: Space, goal: Goal, scores: dict[Vector, Score], count: int, gap: float, fill_to: int = 1
 ) -> list[Vector]:
-    """At most `count` good plans that differ: in their make if they can, or else in their fleet, or else otherwise.
+    """At most `count` good plans that differ: if they can, in their make or else in their fleet's size.
 
     Another make or fleet gets a start if its merit is within `gap` of the best. Other plans only make up `fill_to`.
     """
@@ -81,8 +80,8 @@ def starts_among(
     surest = min(ranked, key=lambda vector: goal.merit(scores[vector], STRICT))
     is_other_basin = space.counts(surest) != space.counts(ranked[0]) or count == 1
     chosen = [surest, ranked[0]] if is_other_basin and surest != ranked[0] else [ranked[0]]
-    for trait in (lambda vector: _make_of(space, vector), space.counts):
-        taken: set[int | Values] = set(map(trait, chosen))
+    for trait in (lambda vector: _make_of(space, vector), lambda vector: sum(space.counts(vector))):
+        taken = set(map(trait, chosen))
         for vector in close:
             if trait(vector) not in taken:
                 taken.add(trait(vector))
@@ -97,8 +96,8 @@ def starts_among(
 class Archive:
     """All the scores so far, from which each path gets those that tell most about its start."""
 
-    def __init__(self, space: Space, ladder: Ladder, scores: dict[Vector, Score]) -> None:
-        self._vectors, self._ladder = list(scores), ladder
+    def __init__(self, space: Space, ladder: Ladder, scores: dict[Vector, Score], width: int) -> None:
+        self._vectors, self._ladder, self._width = list(scores), ladder, width
         self._table = np.array(self._vectors, np.int32).reshape(len(scores), len(space.variables))
         self._replications = np.array([score.replications for score in scores.values()])
         self._firsts = [span.start for span in space.spans]
@@ -107,7 +106,7 @@ class Archive:
     def near(self, start: Vector) -> dict[Vector, int]:
         """Each with its rung."""
         distances = np.logical_or.reduceat(self._table != start, self._firsts, axis=1).sum(axis=1)
-        indexes = most_telling(self._replications * self._is_allowed, distances)
+        indexes = most_telling(self._replications * self._is_allowed, distances, self._width)
         return {
             self._vectors[index]: self._ladder.rung_near(self._replications[index])
             for index in indexes[self._is_allowed[indexes]].tolist()

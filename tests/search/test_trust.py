@@ -99,7 +99,7 @@ def test_a_winner_that_fresh_replications_do_not_confirm_gives_way_to_the_next()
     space = space_for(case(max_teams=1, inspection={"max_steps": 1}))
     lucky, sound = (space.with_care((count,), 0) for count in (2, 3))
     truths = {lucky: 0.88, sound: 0.95}
-    selection = Selection(Goal(0.9, 1), noise=0.1, allowance=3000, reserve=0, first=0)
+    selection = Selection(Goal(0.9, 1), noise=0.1, allowance=3000, reserve=0, reporting=1000, first=0)
     finalists = [Finalist(lucky, 1.0, 0.001, -0.05, 0.03), Finalist(sound, 1.2, 0.001, -0.7, 0.03)]
 
     def confirmed(vector, saving):

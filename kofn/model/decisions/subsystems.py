@@ -79,7 +79,7 @@ class Subsystems(Decision):
             if count == self.lows[old]:
                 yield from (_changed(values, {old: sum(values) // part}) for part in (16, 64))
                 continue
-            for change in sorted({-1, *(sign * (count // part) for part in (4, 16, 64) for sign in (1, -1))}):
+            for change in sorted({-1, *(sign * (count // part) for part in (4, 12, 40, 128, 400) for sign in (1, -1))}):
                 yield _changed(values, {old: change})
             for new in range(len(values)):
                 if new != old:
