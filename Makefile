@@ -24,7 +24,7 @@ study: .venv/base
 	$(BIN)/python -m study
 
 bench: .venv/bench
-	for name in commands kernel_speed kernel_release offshore_speed search_quality search_peers fitting tables executors parallel emulation; do \
+	for name in commands kernel_speed kernel_release offshore_speed search_quality search_peers search_plants search_suite fitting tables executors parallel emulation; do \
 	  $(BIN)/python -m experiments.$$name || exit; done
 
 $(BIN)/python:

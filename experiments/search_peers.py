@@ -1,8 +1,10 @@
 """The default search against its peers, at equal replications: python -m experiments.search_peers
 
 For each seed the published search runs first, and what it spends is the budget of all the others.
+With --alone only the default search runs, at its default budget.
 """
 
+import argparse
 import math
 import time
 from concurrent.futures import ProcessPoolExecutor
@@ -124,9 +126,17 @@ def contest(source: Any, seed: int) -> dict[str, tuple[float, bool]]:
     return {name: judge(case, plan) for name, plan in winners.items()}
 
 
+def alone(source: Any, seed: int) -> dict[str, tuple[float, bool]]:
+    case = kofn.load_case(source)
+    return {"`search=adaptive`, default budget": judge(case, kofn.optimize(case, seed=seed, executor="serial").best)}
+
+
 def main() -> None:
-    with ProcessPoolExecutor() as pool:
-        futures = [[pool.submit(contest, source, seed) for seed in SEEDS] for source in CASES]
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--alone", action="store_true")
+    is_alone = parser.parse_args().alone
+    with ProcessPoolExecutor(1 if is_alone else None) as pool:
+        futures = [[pool.submit(alone if is_alone else contest, source, seed) for seed in SEEDS] for source in CASES]
         results = [[future.result() for future in row] for row in futures]
 
     def cell(contests: list[dict[str, tuple[float, bool]]], name: str) -> str:
