@@ -18,6 +18,7 @@ _FUNCTIONS = ("range(", "choice(", "glob(", "sort(", "shuffle(")
 _WHOLE_NUMBER = re.compile(r"-?[1-9][0-9]{0,17}|0")
 _WORD = re.compile(r"[a-z]+(?:_[a-z]+)*")
 _HYDRAS_WORDS = ("true", "false", "null", "inf", "nan")
+_QUOTING = ". Inside braces, put a name with brackets in quotes: {column:'Load (MW)'}"
 
 
 class Override(NamedTuple):
@@ -54,7 +55,8 @@ def _parse_with_hydra(key: str, text: str, *, may_sweep: bool) -> Override:
     except (HydraException, RecursionError) as error:
         is_inline = key in ("case", "strategy") and text.startswith("{")
         if is_inline or (not _is_text(key) and text.startswith(("[", "{", *_FUNCTIONS))):
-            raise InputError(printable(f"{key}={text}: {reveal(str(error).splitlines()[0])}", 300)) from None
+            complaint = printable(f"{key}={text}: {reveal(str(error).splitlines()[0])}", 300)
+            raise InputError(complaint + _QUOTING if text.startswith("{") and "(" in text else complaint) from None
         if may_sweep and "," in text and key != "out":
             return Override([parse_value(key, part, may_sweep=False).values[0] for part in text.split(",")], True)
         return Override([text])

@@ -75,3 +75,10 @@ def test_a_file_replaces_values_that_were_written_out_and_merges_with_another_fi
 @pytest.mark.parametrize("choices", [(), (("search", "paper"), ("executor", "threads"))])
 def test_the_short_cut_composes_what_hydra_does(choices):
     assert groups._plain_document(choices) == groups._hydra_document(choices)
+
+
+def test_a_name_with_brackets_inside_braces_is_told_to_take_quotes(cli, tmp_path):
+    (tmp_path / "load.csv").write_text("Load (MW)\n1\n2\n")
+    demand = "case.demand={{step:1h,file:load.csv,column:{}}}"
+    assert "in quotes" in cli("check", "plant.yaml", demand.format("Load (MW)"), status=2).err
+    assert "valid" in cli("check", "plant.yaml", demand.format("'Load (MW)'")).out
