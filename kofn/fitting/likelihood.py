@@ -11,7 +11,8 @@ from kofn.fitting.splines import splines_of
 # small fit's log-likelihood right to 0.01, and the second keeps a large one's estimates right to 0.1%.
 _TOLERANCES = (3e-4, 1e-3)
 _MANY_SPELLS = 2000
-_SAMPLE = 500  # spells
+_SAMPLE = 500  # spells, or one unit in so many if that is more:
+_MOST_THINNED = 20
 _FINEST = recursion.MOST_CELLS // 2  # the recursion also computes with twice the cells that it is given
 
 
@@ -30,7 +31,7 @@ class Likelihood:
 
     def of_a_sample(self) -> "Likelihood":
         """Of some of the units, on the same grid."""
-        sample = self.evidence.of_every(len(self.cells) // _SAMPLE)
+        sample = self.evidence.of_every(min(len(self.cells) // _SAMPLE, _MOST_THINNED))
         return Likelihood(sample, self.family, np.where(sample.weights == 0, 0, self.cells))
 
     def _on_the_grid(self, sojourns: np.ndarray) -> np.ndarray:
@@ -68,8 +69,8 @@ class Likelihood:
         results = self._on_the_grid(sojourns)
         return results[:, 0] + self.evidence.log_factors, results[:, 1:]
 
-    def refine(self, sojourns: np.ndarray) -> bool:
-        """Double the cells of each spell until that no longer matters here. True if any spell needed more."""
+    def refine(self, sojourns: np.ndarray) -> float:
+        """Double the cells of each spell until that no longer matters here. Gives the share of spells that needed more."""
         values, before = self._on_the_grid(sojourns)[:, 0], self.cells.copy()
         in_doubt = (self.cells > 0) & (self.cells < _FINEST)
         while in_doubt.any():
@@ -79,7 +80,7 @@ class Likelihood:
             in_doubt &= self.cells < _FINEST
             values = finer
         self.is_refined = True
-        return bool((self.cells > before).any())
+        return np.count_nonzero(self.cells > before) / np.count_nonzero(before)
 
     def doubt(self, sojourns: np.ndarray) -> float:
         """How far the log-likelihood may be out for the spells that have reached the finest grid."""

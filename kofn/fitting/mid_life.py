@@ -13,6 +13,7 @@ from kofn.fitting.optimum import Optimum
 from kofn.fitting.spell import WORKING, Spell
 
 _MUCH = 1.2  # the ratio of means from which another assumption is worth a warning
+_ENOUGH_SPELLS = 20_000  # to show such a ratio
 
 
 def enters_late(spell: Spell) -> bool:
@@ -43,10 +44,12 @@ def _without_install_date(spell: Spell) -> Spell:
 def _largest_change(estimate: Estimate, spells: list[Spell], observed: np.ndarray | None) -> str | None:
     """In words, if fitting these spells instead changes a mean by much."""
     assert estimate.optimum
+    spells = spells[:: 1 + len(spells) // _ENOUGH_SPELLS]
     if not any(spell.readings[-1].day for spell in spells):
         return None
     evidence = Evidence(spells, len(estimate.exits), observed)
-    states = [state for state in estimate.fitted if evidence.exits()[state] > 0]
+    exits = evidence.exits()
+    states = [state for state in estimate.fitted if exits[state] > 0]
     if not states:
         return None
     likelihood = Likelihood(evidence, estimate.family)

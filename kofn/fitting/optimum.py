@@ -14,6 +14,7 @@ _NEVER = 1e7  # the scale of a state that nobody left, in units of the longest s
 _SCALES = (1e-6, 1e6)  # the range that a fit may reach, in the same units
 _FLATTEST = 0.04  # the least curvature granted to any direction: a standard error of 5 in a logarithm
 _MOST_ROUNDS = 6
+_FEW_REFINED = 0.05  # a share of the spells whose finer grid moves the optimum too little to call for another check
 
 
 def _eigen(matrix: np.ndarray, least: float) -> tuple[np.ndarray, np.ndarray]:
@@ -42,7 +43,7 @@ class Optimum:
         exits, longest = evidence.exits(), evidence.days.max()
         left = np.flatnonzero(exits > 0)
         # In standard errors, which shrink as the exits grow in number.
-        self._tolerance = min(2e-4 * math.sqrt(exits.sum()), 0.02) * (15 if is_rough else 1)
+        self._tolerance = min(2e-4 * math.sqrt(exits.sum()) * (15 if is_rough else 1), 0.3 if is_rough else 0.1)
         self._rounds = 1 if is_rough else _MOST_ROUNDS
         self._fixed = np.tile([math.log(_NEVER * longest), math.log(family.first_shape)], (evidence.working, 1))
         # The design has a column for each free parameter, with ones where it stands in the flattened sojourns.
@@ -117,9 +118,10 @@ class Optimum:
             self.likelihood.refine(self._sojourns(start))
         for _ in range(self._rounds):
             best = self._climb(best)
-            if not self.likelihood.refine(self._sojourns(best)):
-                break
-            best = max(best, start, key=lambda free: self._evaluate(free)[0])
+            refined = self.likelihood.refine(self._sojourns(best))
+            if refined < _FEW_REFINED:
+                return self._climb(best) if refined and self._rounds > 1 else best
+            best = max(start, best, key=lambda free: self._evaluate(free)[0])
         return best
 
     @cached_property
