@@ -70,7 +70,7 @@ class Likelihood:
         return results[:, 0] + self.evidence.log_factors, results[:, 1:]
 
     def refine(self, sojourns: np.ndarray) -> float:
-        """Double the cells of each spell until that no longer matters here. Gives the share of spells that needed more."""
+        """Double each spell's cells until that no longer matters here. Gives the share of spells that needed more."""
         values, before = self._on_the_grid(sojourns)[:, 0], self.cells.copy()
         in_doubt = (self.cells > 0) & (self.cells < _FINEST)
         while in_doubt.any():
