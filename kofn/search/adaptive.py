@@ -84,15 +84,12 @@ class AdaptivePath:
             leader = races.leader(brief.rung + 1) or here
             stalls = stalls + 1 if leader == self._best else 0
             here = races.leader(brief.rung + 1, tabu) or here
-            is_over = (
-                self._iteration - brief.first_iteration >= brief.planned - 1
-                and races.gain(leader, self._best) < PROGRESS
-            )
+            is_gaining = races.gain(leader, self._best) >= PROGRESS
             self._best, is_fresh = leader, False
             tabu.append(here)
             yield self._step(here, regenerated=False)
             has_stalled = stalls >= brief.patience if brief.explores else stalls and evidence.left == left
-            if is_over or has_stalled:
+            if has_stalled or (self._iteration - brief.first_iteration >= brief.planned and not is_gaining):
                 return
             if brief.explores:
                 # A shortfall weighs more for each iteration spent short of the target, and less for each beyond it.

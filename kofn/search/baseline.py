@@ -7,8 +7,9 @@ from typing import Any
 from kofn.model.decisions.base import Draws
 from kofn.search.evidence import Evidence, Ladder
 from kofn.search.goal import Goal
+from kofn.search.last_race import LastRaces
 from kofn.search.path import Ask
-from kofn.search.race import Races, race_price, width_of
+from kofn.search.race import race_price, width_of
 from kofn.search.space import Space, Vector
 from kofn.search.starts import first_guesses, starts_among
 
@@ -37,7 +38,7 @@ class BaselinePath:
         if not evidence.scores:
             return guesses[0]
         (here,) = starts_among(space, self.goal, evidence.scores, 1, 0)
-        races = Races(space, evidence, Draws(self.seed, "baseline"), width)
+        races = LastRaces(space, evidence, Draws(self.seed, "baseline"), width)
         for number in range(_RACES):
             yield from races.race(here, rung, is_fresh=not number)
             before, here = here, races.leader(rung + 1) or here

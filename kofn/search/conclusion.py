@@ -11,8 +11,9 @@ from kofn.model.decisions.base import Draws
 from kofn.search.effects import Effects
 from kofn.search.evidence import Evidence, Ladder
 from kofn.search.goal import Goal, log_cost
+from kofn.search.last_race import LastRaces
 from kofn.search.path import Ask
-from kofn.search.race import STRICT, Races, race_price
+from kofn.search.race import STRICT, race_price
 from kofn.search.selection import Finalist, Selection, margin_to_aim_at
 from kofn.search.simplify import Simplifier
 from kofn.search.space import Space, Vector
@@ -56,7 +57,7 @@ class LastPath:
     def walk(self) -> Generator[Ask, Any, Conclusion]:
         for_confirming = int(CONFIRMING * self.allowance)
         evidence = Evidence(self.goal, self.ladder, self.allowance - for_confirming, self.noise)
-        races = Races(self.space, evidence, Draws(self.seed, "last", self.goal.number), self.width)
+        races = LastRaces(self.space, evidence, Draws(self.seed, "last", self.goal.number), self.width)
         yield from evidence.recall(self.known)
         races.fit(self.start)
         races.margin = margin_to_aim_at(evidence.noise, 1.5 * for_confirming, self.reserve)

@@ -142,14 +142,21 @@ class Effects:
         These are two such arrays: one for the errors, and one for how an effect changes in other company.
         """
         with _blas().limit(limits=1):
-            # The small addition keeps rounding from making the matrix indefinite.
-            steadied = self._covariances * (1 + 1e-6 * np.eye(len(self.means)))
-            symmetric = (steadied + steadied.transpose(0, 2, 1)) / 2
-            errors = normals[0] @ np.linalg.cholesky(symmetric).transpose(0, 2, 1)
+            errors = normals[0] @ _roots(self._covariances).transpose(0, 2, 1)
         draws = self.means.T[:, None, :] + errors
         draws[:, :, 1:] += _INTERACTION * normals[1, :, :, 1:] * self.means.T[:, None, 1:]
         draws[:, :, 0] += self._origin[:, None]
         return draws
+
+
+def _roots(covariances: np.ndarray) -> np.ndarray:
+    """Cholesky's, for each measure. If rounding has left a matrix indefinite, errors count as independent."""
+    identity = np.eye(covariances.shape[-1])
+    steadied = covariances * (1 + 1e-6 * identity)
+    try:
+        return np.linalg.cholesky((steadied + steadied.transpose(0, 2, 1)) / 2)
+    except np.linalg.LinAlgError:
+        return np.sqrt(np.abs(covariances) * identity)
 
 
 def _equations(

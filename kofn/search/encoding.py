@@ -14,7 +14,7 @@ from kofn.model.misfits import first_misfit
 from kofn.model.strategy import Strategy
 from kofn.search.goal import Goal
 from kofn.search.problem import Problem
-from kofn.search.space import Space, Vector
+from kofn.search.space import FLEET, Space, Vector
 
 
 def to_strategy(space: Space, vector: Vector) -> Strategy:
@@ -93,7 +93,7 @@ def space_of(job: OptimizeJob, source: str = "case") -> Space:
         )
     space = unchecked.with_fallback()
     if not space:
-        lowest = unchecked.clipped(unchecked.changed(unchecked.lows, 0, fleet.largest()))
+        lowest = unchecked.clipped(unchecked.changed(unchecked.lows, FLEET, fleet.largest()))
         misfit = first_misfit(to_strategy(unchecked, lowest), case)
         raise _refuse(f"{source}: the case and search.bounds leave no plan that would work: {misfit}")
     return space

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import groupby
 
 from kofn.search.effects import Choice, Effects
-from kofn.search.space import Space, Vector
+from kofn.search.space import FLEET, Space, Vector
 
 _CARES = (0.0, 0.3, 0.6, 0.9)
 _GREAT, _MOST_TRADES = 1.0, 8  # a change of the shortfall
@@ -57,13 +57,13 @@ def trades_for_units(space: Space, vector: Vector, effects: Effects) -> Iterator
     counts, pairs = space.counts(vector), zip(effects.choices, effects.means[1:].tolist(), strict=True)
     most_used = counts.index(max(counts))
     trades = [
-        (round(abs(cost), 9), choice, cost)
-        for choice, (cost, shortfall) in pairs
-        if choice[0] and abs(shortfall) > _GREAT and cost * shortfall < 0
+        (round(abs(cost), 9), (decision, values), cost)
+        for (decision, values), (cost, shortfall) in pairs
+        if decision != FLEET and abs(shortfall) > _GREAT and cost * shortfall < 0
     ]
     for _, choice, cost in sorted(trades)[:_MOST_TRADES]:
         even = cost * sum(counts)  # units that cost about as much
         for fewer in (math.ceil(1.3 * even), math.ceil(2 * even)) if cost > 0 else (int(0.5 * even), int(0.8 * even)):
             fleet = tuple(count - fewer * (kind == most_used) for kind, count in enumerate(counts))
             if fewer and space.fleet.is_in_range(fleet):
-                yield [choice, (0, fleet)]
+                yield [choice, (FLEET, fleet)]

@@ -10,7 +10,7 @@ from kofn.search.goal import Goal
 from kofn.search.path import Ask
 from kofn.search.race import INDIFFERENCE
 from kofn.search.scores import Score
-from kofn.search.space import Space, Vector
+from kofn.search.space import FLEET, Space, Vector
 from kofn.simulation.verdict import has_few_outages
 
 WORTH_MORE = 0.005  # a saving of this share of the cost is worth replications beyond those planned
@@ -19,6 +19,7 @@ _Z_FRESH, _Z_POOLED = 1.5, 3.2
 _Z_REJECT = 2.5
 _Z_REPORT = 4.0  # the reported figures should be this many standard errors beyond the target, to show it again
 _TEST_SHARE = 0.35  # of what is left for a plan; the rest is for reporting it
+_MOST_FOR_A_TEST = 0.6  # of what is left, so that the next plan can be tested too
 _LEAST_CHANCE = 0.2  # of being confirmed, for a plan to be tried
 _FAILED_TEST = 0.0015  # what one is taken to cost, as a share of a plan's cost
 _RISKY, _SAFER = 5, 2  # at most this many are tried before the first safe plan, and after it
@@ -97,19 +98,20 @@ class Selection:
         most_used = counts.index(max(counts))
         for more in sorted({1, 2, math.ceil(sum(counts) / 16), math.ceil(sum(counts) / 4)}):
             larger = tuple(count + more * (kind == most_used) for kind, count in enumerate(counts))
-            if space.is_valid(vector := space.changed(last.vector, 0, larger)):
+            if space.is_valid(vector := space.changed(last.vector, FLEET, larger)):
                 yield space.simplest(vector), math.inf
 
     def confirms(self, vector: Vector, saving: float, known: Score | None) -> Generator[Ask, Any, bool]:
         """Test a plan on ever more replications. `known` is its score in the search."""
         goal, left = self.goal, self._limit(saving)
-        limit = int(min(0.6 * left, _TEST_SHARE * (left + self.reporting)))
+        limit = int(min(_MOST_FOR_A_TEST * left, _TEST_SHARE * (left + self.reporting)))
         if not goal.target:
             return True
         if vector in self.scores or limit < 2:
             return False
         expected = self._needed(known, _Z_CONFIRM) if known else 0
-        count = int(min(limit, max(_FEWEST, min(limit, self.allowance) / 30, min(1.3 * expected, limit / 2))))
+        fewest = max(_FEWEST, min(limit, self.allowance) / 30)  # a short test could miss the rare long outages
+        count = int(min(limit, max(fewest, min(1.3 * expected, limit / 2))))
         score = None
         while True:
             done = score.replications if score else 0

@@ -9,6 +9,7 @@ from kofn.model.decisions.base import Decision, Draws, Values, Variable
 from kofn.model.decisions.subsystems import Subsystems
 
 Vector = tuple[int, ...]
+FLEET = 0  # the number of that decision, on which the others depend
 
 
 @lru_cache(maxsize=1024)
@@ -44,8 +45,9 @@ class Space:
 
     @cached_property
     def fleet(self) -> Subsystems:
-        assert isinstance(self.decisions[0], Subsystems)
-        return self.decisions[0]
+        fleet = self.decisions[FLEET]
+        assert isinstance(fleet, Subsystems)
+        return fleet
 
     @cached_property
     def variables(self) -> tuple[Variable, ...]:
@@ -78,7 +80,7 @@ class Space:
         return {**self.defaults, **chosen}
 
     def counts(self, vector: Sequence[int]) -> Values:
-        return tuple(vector[self.spans[0]])
+        return tuple(vector[self.spans[FLEET]])
 
     def capacity(self, vector: Vector) -> float:
         return self.fleet.capacity(self.counts(vector))
@@ -96,7 +98,7 @@ class Space:
 
     def with_fleet(self, vector: Vector, counts: Values) -> Vector:
         """The valid vector that is most like `vector` with another fleet."""
-        return self.nearest(self.changed(vector, 0, counts))
+        return self.nearest(self.changed(vector, FLEET, counts))
 
     def suits(self, vector: Vector) -> bool:
         """Whether a vector within the ranges is a plan that the case accepts."""

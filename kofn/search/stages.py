@@ -20,7 +20,7 @@ from kofn.search.race import race_price
 from kofn.search.schedule import Schedule, problem_width
 from kofn.search.scores import SELECTION, TRUSTED, Score
 from kofn.search.selection import margin_to_aim_at
-from kofn.search.space import Vector
+from kofn.search.space import Space, Vector
 from kofn.search.starts import Archive, first_guesses, other_makes, smaller_fleets, starts_among
 
 
@@ -75,27 +75,29 @@ class _Search:
                 best = self._best(goal)
                 others = other_makes(self._space, goal, best) if stage.explores else []
                 await self._survey(goal, others + smaller_fleets(self._space, goal, best), self._allowance())
-            allowance, beside = self._allowance(), []
+            allowance, before = self._allowance(), len(self._engine.steps)
             if reactive and not stage.explores:
-                baseline = self._best(goal)
-                if not reactive.is_valid(baseline):
-                    own = int(allowance * _BASELINE / stage.share)
-                    allowance -= own
-                    own += self._schedule.plan_more(
-                        min(own + _BASELINE_OUTAGES * self._noise, self._schedule.reserve / 8)
-                    )
-                    beside = [
-                        BaselinePath(reactive, goal, self._problem.seed, self._ladder, self._noise, baseline, own)
-                    ]
-            paths, before = self._paths_of(goal, stage, allowance, self._iterations_in(number)), len(self._engine.steps)
-            results = await self._engine.run_paths([*paths, *beside]) if paths or beside else []
-            baseline = results[-1] if beside else baseline
+                baseline = await self._run_with_baseline(goal, stage, allowance, reactive)
+            elif paths := self._paths_of(goal, stage, allowance):
+                await self._engine.run_paths(paths)
             by_path = groupby(self._engine.steps[before:], key=lambda step: step.path)
             trails = [[step.vector for step in steps] for _, steps in by_path] or trails
             self._candidates += chain(*trails)
         conclusion = await self._conclude(goal, trails, baseline)
         is_its_own_baseline = reactive and reactive.is_valid(conclusion.winner)
         return replace(conclusion, baseline=conclusion.winner if is_its_own_baseline else baseline)
+
+    async def _run_with_baseline(self, goal: Goal, stage: _Stage, allowance: int, reactive: Space) -> Vector:
+        """Run a stage, and beside its paths one that finds the best plan in `reactive`, which runs to failure."""
+        best, beside = self._best(goal), []
+        if not reactive.is_valid(best):
+            own, schedule = int(allowance * _BASELINE / stage.share), self._schedule
+            more = schedule.plan_more(min(own + _BASELINE_OUTAGES * self._noise, schedule.reserve / 8))
+            beside = [BaselinePath(reactive, goal, self._problem.seed, self._ladder, self._noise, best, own + more)]
+            allowance -= own
+        paths = [*self._paths_of(goal, stage, allowance), *beside]
+        results = await self._engine.run_paths(paths) if paths else []
+        return results[-1] if beside else best
 
     async def _conclude(self, goal: Goal, trails: list[list[Vector]], baseline: Vector | None) -> Conclusion:
         best, scores, spent = self._best(goal), self._engine.scores(), self._engine.simulated
@@ -200,7 +202,8 @@ class _Search:
             patience=self._settings.patience,
         )
 
-    def _paths_of(self, goal: Goal, stage: _Stage, allowance: int, iterations: int) -> list[AdaptivePath]:
+    def _paths_of(self, goal: Goal, stage: _Stage, allowance: int) -> list[AdaptivePath]:
+        iterations = self._iterations_in(_STAGES.index(stage))
         if not iterations:
             return []
         count, brief = self._count(stage), self._brief(goal, stage, allowance, iterations)

@@ -9,7 +9,7 @@ from kofn.search.evidence import Ladder
 from kofn.search.goal import Goal
 from kofn.search.race import STRICT
 from kofn.search.scores import Score
-from kofn.search.space import Space, Vector
+from kofn.search.space import FLEET, Space, Vector
 
 WEIGHT = 0.2  # of a shortfall, when plans that a path may yet improve are compared
 _ROOMS = (1.3, 1.15, 1.6, 1.05, 2.2)  # capacity to try, for each unit that is needed
@@ -53,7 +53,7 @@ def other_makes(space: Space, goal: Goal, best: Vector) -> list[Vector]:
 def smaller_fleets(space: Space, goal: Goal, best: Vector) -> list[Vector]:
     """A little less capacity with much more upkeep, which is too far for a path to get to by single moves."""
     fleet, own = space.fleet, space.counts(best)
-    fleets = {counts for counts in space.neighbours(best, 0) if fleet.is_in_range(counts) and any(counts)}
+    fleets = {counts for counts in space.neighbours(best, FLEET) if fleet.is_in_range(counts) and any(counts)}
     cheaper = [c for c in fleets if fleet.capacity(c) < fleet.capacity(own) and fleet.price(c) <= fleet.price(own)]
     nearest = sorted(cheaper, key=lambda counts: (sum(map(bool, counts)), -fleet.capacity(counts), counts))[:_SMALLER]
     return _hopeful(space, goal, (space.with_care(counts, care) for care in _MORE_CARES for counts in nearest))
