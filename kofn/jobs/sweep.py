@@ -14,7 +14,7 @@ from kofn.errors import InputError, RunError
 from kofn.jobs import whole
 from kofn.jobs.context import Context, Progress
 from kofn.jobs.single import effort_of, run_job, total_effort
-from kofn.model.job import OptimizeJob
+from kofn.model.job import Job, OptimizeJob
 from kofn.results.folder import RunFolder, new_info, read_info
 from kofn.results.outcome import UnsavedRun, rows_table
 from kofn.results.parquet import read_parquet
@@ -44,6 +44,7 @@ class Sweep:
         self._experiment, self._folder, self._progress = experiment, folder, progress
         self._names = [f"job-{number:0{len(str(len(experiment.jobs) - 1))}}" for number in range(len(experiment.jobs))]
         self._summaries: dict[int, dict[str, Any]] = {}
+        self._seconds: dict[tuple, float] = {}
         self.errors: dict[int, str] = {}
         self.runs: dict[int, Run] = {}  # only without a folder
         for number, name in enumerate(self._names):
@@ -87,7 +88,7 @@ class Sweep:
         def bundles() -> Iterator[list[int]]:
             bundle, held, left = [], 0.0, total
             for number in numbers:
-                seconds = sum(effort_of(jobs[number]))
+                seconds = self._seconds_of(jobs[number])
                 if not whole.runs_whole(jobs[number], seconds, total, executor.cores):
                     spread.append(number)
                     continue
@@ -107,6 +108,13 @@ class Sweep:
         # Lanes beyond the present cores' keep busy those that join later, and ask an autoscaler for them.
         await together([lane(queue) for _ in range(min(max(TASKS_A_CORE * executor.cores, 16), len(numbers)))])
         return spread
+
+    def _seconds_of(self, job: Job) -> float:
+        """Judged once for all seeds: for a search it takes as long as writing the job's files."""
+        key = id(job.case), *(value for name, value in job if name not in ("case", "seed"))
+        if key not in self._seconds:
+            self._seconds[key] = sum(effort_of(job))
+        return self._seconds[key]
 
     async def _run_bundle(self, executor: "RayExecutor", numbers: list[int]) -> None:
         jobs = [self._experiment.jobs[number] for number in numbers]

@@ -1,3 +1,5 @@
+import compileall
+from pathlib import Path
 from typing import NamedTuple
 
 import pytest
@@ -15,6 +17,12 @@ SEARCHES = {
 class Undisturbed(NamedTuple):
     arguments: list
     folder: object
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _bytecode():
+    """These tests start hundreds of processes. Where Python may not write bytecode, each would compile kofn anew."""
+    compileall.compile_dir(Path(kofn.__file__).parent, quiet=2)
 
 
 @pytest.fixture(scope="session")
