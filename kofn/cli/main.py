@@ -104,7 +104,8 @@ def _arguments(argv: list[str] | None) -> argparse.Namespace:
     parser = _parser()
     arguments, rest = parser.parse_known_args(argv)  # overrides may stand on both sides of -m
     if any(word.startswith("-") for word in rest) or (rest and "overrides" not in arguments):
-        parser.error(f"unrecognized arguments: {' '.join(map(ascii, rest))}")
+        advice = ". Keys take no dashes: write key=value, as in case=plant.yaml" if "overrides" in arguments else ""
+        parser.error(f"unrecognized arguments: {' '.join(map(ascii, rest))}{advice}")
     if rest:
         arguments.overrides += rest
     return arguments

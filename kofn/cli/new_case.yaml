@@ -1,4 +1,7 @@
 # A case for kofn. Durations take a unit: h, d, w or y. Use one currency throughout.
+# For standby units, proof tests, spare parts or a fleet that you own, `kofn list` shows a closer case to start from.
+# currency: EUR            # these two only label the results
+# unit: kW
 horizon: 15 y
 demand: 500                # in the unit of capacity; the plant is up while its output is at least this
 availability_target: 0.98  # the share of the time that it must be up
@@ -19,6 +22,7 @@ types:                     # the makes on offer
         sojourn: {dist: weibull, scale: 400 d, shape: 2}  # the time in each working state
         repair: {cost: {fixed: 1000, per_state: 800}, duration: 1 d}
         replace: {cost: 12000, duration: {dist: lognormal, mean: 7 d, sd: 3 d}}
+      # motor: {mtbf: 40000 h, mttr: 72 h, cost: 6000}    # one that is known only by its MTBF
   large:
     price: 70000
     capacity: 300

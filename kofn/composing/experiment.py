@@ -18,8 +18,8 @@ from kofn.inputs.paths import anchored
 from kofn.inputs.yaml_file import read_yaml
 from kofn.model import limits
 from kofn.model.case import Case
-from kofn.model.fields import unknown
-from kofn.model.job import JOBS, EvaluateJob, Job
+from kofn.model.fields import Record, unknown
+from kofn.model.job import JOBS, SEARCHES, EvaluateJob, Job
 from kofn.model.strategy import Strategy
 
 _USUAL_STRATEGIES = {"wind_farm": "opportunistic"}  # any other bundled case has one of its own name
@@ -96,6 +96,13 @@ def _anchored(key: str, override: Override, base: Path) -> Override:
     return override._replace(values=[anchored(value, base, key) for value in override.values])
 
 
+def _group_with_key(key: str, groups: list[str]) -> str | None:
+    """The first of `groups` that has such a key."""
+    records: list[tuple[str, type[Record]]] = [("case", Case), ("strategy", Strategy)]
+    records += [("search", search) for search in SEARCHES.values()]
+    return next((group for group, record in records if group in groups and key in record.model_fields), None)
+
+
 class _Composer:
     def __init__(
         self,
@@ -136,7 +143,10 @@ class _Composer:
         known = [*(key for key in JOBS[self._command].model_fields if key not in ("format", "command")), "out"]
         for key in sorted(self._overrides.keys() - {"format"}):
             if (head := key.partition(".")[0]) not in known:
-                raise InputError(printable(f"{self._source}: {key}: {unknown('key', head, known)}"))
+                group = _group_with_key(head, known)
+                advice = f"did you mean '{group}.{key}'?"
+                complaint = f"unknown key '{head}'; {advice}" if group else unknown("key", head, known)
+                raise InputError(printable(f"{self._source}: {key}: {complaint}"))
             if head == "strategy" != key and not self._needs_strategy and "strategy" not in self._overrides:
                 advice = f"give strategy= to start from, or fix the variable with search.bounds{key[len(head) :]}"
                 raise InputError(printable(f"{self._source}: {key}: {advice}"))
@@ -154,8 +164,10 @@ class _Composer:
         for key in sorted(settings.keys() - GROUPS):  # a mapping before the keys inside it, however they were typed
             document = with_value(document, key, settings[key], key)
         if "strategy" not in document and self._needs_strategy:
-            names = ", ".join(bundled("strategy"))
-            raise InputError(f"{self._source}: strategy: this key is required. Allowed: {names}, or a YAML file's path")
+            raise InputError(
+                f"{self._source}: strategy: this key is required. Give a YAML file, such as the best.yaml that "
+                "kofn optimize writes; a name from kofn list; or the plan's own keys, as in strategy.subsystems.TYPE=2"
+            )
         sources = {"": self._source}
         for group in {"case", "strategy"} & document.keys():
             changes = tuple((key, id(value)) for key, value in settings.items() if key.startswith(f"{group}."))

@@ -1,5 +1,6 @@
 """Cases and strategies from a bundled name, a path or a dict."""
 
+import logging
 import os
 from collections.abc import Mapping
 from functools import cache
@@ -41,9 +42,33 @@ def locate(group: str, name: str | os.PathLike[str], base: Path = Path()) -> Pat
     return path
 
 
+def _entries(mapping: Any, key: str) -> list[tuple[Any, Any]]:
+    """Of a document that has not been validated yet."""
+    inner = mapping.get(key) if isinstance(mapping, Mapping) else None
+    return list(inner.items()) if isinstance(inner, Mapping) else []
+
+
+def _warn_of_bare_means(case: Mapping[str, Any], path: Path) -> None:
+    """Data sheets give an MTBF and an MTTR in hours, and a bare number is days."""
+    bare = [
+        f"{name}'s {key} of {part[key]}"
+        for _, kind in _entries(case, "types")
+        for name, part in _entries(kind, "components")
+        for key in ("mtbf", "mttr")
+        if isinstance(part, Mapping) and isinstance(part.get(key), int | float) and part[key]
+    ]
+    if bare:
+        which = f"{bare[0]} and {len(bare) - 1} more" if len(bare) > 1 else bare[0]
+        text = f"{path}: read as days, for want of a unit: {which}. Write h or d after the number."
+        logging.getLogger("kofn").warning("%s", printable(text))
+
+
 def read_document(group: str, path: Path) -> dict[str, Any]:
     document = read_yaml(path)
-    return anchored({"name": path.stem} | document, path.parent) if group == "case" else document
+    if group != "case":
+        return document
+    _warn_of_bare_means(document, path)
+    return anchored({"name": path.stem} | document, path.parent)
 
 
 def parse_case(document: Mapping[str, Any], source: str, files: CaseFiles | None = None) -> Case:

@@ -30,9 +30,9 @@ class KeyedError(ValueError):
 def unknown(kind: str, name: object, known: Iterable[str]) -> str:
     """The complaint about a name that is not among `known`, with the nearest one."""
     names = list(known)
-    nearest = difflib.get_close_matches(str(name).lower(), names, n=1, cutoff=0.5)
+    nearest = difflib.get_close_matches(str(name).lower(), names, n=1, cutoff=0.6)
     hint = f"; did you mean '{nearest[0]}'?" if nearest else "."
-    if re.fullmatch(r"\d{3}", str(name)):
+    if not nearest and re.fullmatch(r"\d{3}(\.\d+)?( ?[a-z]+)?", str(name)):
         hint = "; write numbers without commas."
     return f"unknown {kind} '{name}'{hint} Allowed: {', '.join(names)}"
 
@@ -40,6 +40,8 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> str:
 def number(value: Any) -> float:
     if isinstance(value, str) and NUMBER.fullmatch(value.strip()):
         value = float(value)
+    if isinstance(value, str) and NUMBER.fullmatch(digits := value.removesuffix("%").strip()):
+        raise ValueError(f"must be a plain number: for {digits}% write {float(digits) / 100:.12g}")
     if isinstance(value, bool) or not isinstance(value, float | int | numbers.Real):
         raise ValueError("must be a plain number, such as 50000, 50_000, 5e4 or 0.95")
     if not -limits.MAGNITUDE <= cast(float, value) <= limits.MAGNITUDE:  # NaN fails too
