@@ -1,6 +1,7 @@
 import json
 import os
 import pty
+import select
 import subprocess
 import sys
 from pathlib import Path
@@ -121,6 +122,12 @@ def test_progress_is_live_on_a_terminal(tmp_path):
     reader, terminal = pty.openpty()
     command = [*KOFN, "evaluate", "replications=20000", "report=false"]
     environment = os.environ | {"TERM": "xterm"}
-    done = subprocess.run(command, cwd=tmp_path, env=environment, stdout=subprocess.PIPE, stderr=terminal, timeout=100)
-    assert b"of 20,000 replications" in os.read(reader, 100_000)
-    assert b"\x1b" not in done.stdout
+    with subprocess.Popen(command, cwd=tmp_path, env=environment, stdout=subprocess.PIPE, stderr=terminal) as process:
+        shown = b""
+        # One read gives only a few frames, and a terminal that nobody reads stops the writer.
+        while (is_waiting := select.select([reader], [], [], 0.1)[0]) or process.poll() is None:
+            if is_waiting:
+                shown += os.read(reader, 100_000)
+        printed = process.stdout.read()
+    assert b"of 20,000 replications" in shown
+    assert b"\x1b" not in printed
