@@ -7,7 +7,7 @@ from kofn.model.strategy import Strategy
 from kofn.report.numbers import in_currency, labelled, listed, percent, rounded
 from kofn.report.plan import differences, in_brief
 from kofn.report.sections import Row, Section, cost, error_of, estimate, interval, share, table
-from kofn.report.verdict import baseline_name
+from kofn.report.verdict import NO_BASELINE, baseline_name
 from kofn.results.run import Run, columns_of, rows_of
 
 
@@ -38,6 +38,8 @@ def against_baseline(case: Case, plan: Strategy, summary: Row) -> Section:
     rows = [("That plan", before), ("Saving", saving)]
     if baseline := _baseline(summary):
         if baseline.columns(case) == plan.columns(case):
+            if summary["baseline"] == "run_to_failure":
+                return Section("Saving", [("No baseline", NO_BASELINE)])
             return Section(f"Against {baseline_name(summary)}", [("That plan", "is this very plan")])
         rows.insert(0, ("What differs", differences(case, baseline, plan)))
     return Section(f"Against {baseline_name(summary)}", rows)
@@ -76,13 +78,17 @@ def front(run: Run, case: Case) -> Section:
         surely = row["availability_low"]
         if case.assurance:
             surely = row["availability_assured"] - 1.96 * error_of(row, "availability_assured")
-        return listed([percent(t) if surely >= t else f"{percent(t)} (not settled)" for t in own])
+        settled = listed([percent(target) for target in own if surely >= target])
+        in_doubt = listed([percent(target) for target in own if surely < target])
+        return "; ".join(filter(None, [settled, in_doubt and f"not settled for {in_doubt}"]))
 
     def described(number: int) -> str:
         plan, before = run.plans[number], run.plans[number - 1]
         if number and in_brief(case, plan) == in_brief(case, before):
-            return f"as plan {number}, but {differences(case, plan, before)}"
-        return in_brief(case, plan)
+            text = f"as plan {number}, but {differences(case, plan, before)}"
+        else:
+            text = in_brief(case, plan)
+        return f"{text} (the plan chosen)" if plan == run.best else text
 
     rows = [
         {

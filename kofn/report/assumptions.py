@@ -1,10 +1,8 @@
 """A case as tables that its owner can read: for `kofn check`, a report and a notebook. Scale factors are applied."""
 
 import calendar
-import math
 from collections.abc import Collection, Iterator
 
-from kofn.model import TOLERANCE
 from kofn.model.case import Case, Scale, SubsystemType
 from kofn.model.component import Component
 from kofn.model.crews import STANDARD, Kind
@@ -14,6 +12,7 @@ from kofn.model.support import IntervalRange
 from kofn.model.windows import workable_share
 from kofn.report import numbers
 from kofn.report.numbers import counted, every, in_unit, labelled, listed, money, percent, rounded, span
+from kofn.report.plan import can_inspections_find_anything, fewest_for
 from kofn.report.sections import Section, filled, table
 
 _MOST_SHOCKS = 6
@@ -61,13 +60,14 @@ def _operation(case: Case) -> Iterator[tuple[str, str]]:
         yield "Weather", f"{span(case.weather.days)} of {columns}, {every(case.weather.step)}"
     if standby := case.standby:
         duty = "peak demand" if standby.duty is None else in_unit(case, rounded(standby.duty))
-        yield "Standby", f"units start to cover {duty}; the others age at {percent(standby.wear)} of the running rate"
+        ageing = f"age at {percent(standby.wear)} of the running rate" if standby.wear else "do not age"
+        yield "Standby", f"units start to cover {duty}; the others {ageing}"
         if failure := standby.start_failure:
             yield "Starts", f"{percent(failure.probability)} fail, by {failure.component}"
     inspection = case.inspection
     finds = f" and finds {percent(inspection.detection)} of what is there" if inspection.detection < 1 else ""
     tried = _interval_range(inspection.step, inspection.max_steps)
-    if any(part.hidden or part.states > 2 for kind in case.types.values() for part in kind.components.values()):
+    if can_inspections_find_anything(case):
         yield "Inspections", f"each costs {money(case, inspection.cost)}{finds}; {tried}"
     if case.metered:
         yield "Output", "is metered, so a search may send a team when it is low"
@@ -111,15 +111,11 @@ def _types(case: Case) -> Section:
             labelled("Price", case.currency): rounded(price),
             labelled("Yearly cost", case.currency): _amount(kind.yearly_cost * case.scale.ownership_cost),
             "Owned": _owned(kind),
-            "Fewest for the demand": "" if peak is None else f"{_fewest(peak, kind.capacity):,}",
+            "Fewest for the demand": "" if peak is None else f"{fewest_for(peak, kind.capacity):,}",
         }
         for (name, kind), price in zip(case.types.items(), case.prices, strict=True)
     ]
     return table(f"Types (at most {case.largest_fleet:,} in all)", rows)
-
-
-def _fewest(demand: float, capacity: float) -> int:
-    return max(1, math.ceil(demand * (1 - TOLERANCE) / capacity))
 
 
 def _family(distribution: Distribution) -> str:
@@ -152,12 +148,12 @@ def _remarks(part: Component) -> Iterator[str]:
 
 
 def _components(case: Case, types: Collection[str]) -> Section:
-    scale = case.scale
+    scale, has_wear_states = case.scale, max(case.states.values()) > 2
     rows = [
         {
-            "Type": type_name,
+            "Type": type_name if len(case.types) > 1 else "",
             "Component": name,
-            "States": str(part.states),
+            "States": str(part.states) if has_wear_states else "",
             "Mean life": span(part.mean_life * scale.sojourn),
             "Distribution": _life(part),
             "Repair takes": span(part.repair.duration.mean_days * scale.work_time) if part.repair else "",

@@ -28,6 +28,7 @@ _BAR_WIDTH = 0.72
 class Axis:
     label: str = ""
     percent: bool = False  # the values are shares
+    nines: bool = False  # the values are in_nines() of shares, and the ticks are labelled as the shares
     whole: bool = False  # ticks only at whole numbers, which is also so wherever all the values are whole
     names: Sequence[str] = ()  # of rows 0, 1, ..., from the top
     limits: tuple[float, float] | None = None
@@ -83,6 +84,11 @@ class Key(NamedTuple):
     label: str
     colour: str
     look: Dash | Symbol | Literal["box", "band"]
+
+
+def in_nines(shares: ArrayLike) -> np.ndarray:
+    """2 for 99% and 3 for 99.9%, so that each tenfold cut in the time that is lost takes the same room."""
+    return -np.log10(1 - _floats(shares))
 
 
 def _floats(values: Any) -> np.ndarray:

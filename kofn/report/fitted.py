@@ -95,8 +95,8 @@ def fit_warnings(case: Case, strategy: Strategy, summary: Row) -> list[str]:
 def fit_headlines(case: Case, summary: Row) -> list[Headline]:
     if not _has_chance(case, summary):
         return []
-    remark = "that average availability meets the target, given how much the records leave open"
-    return [Headline("Chance, with the fit's uncertainty", _chance(summary), remark)]
+    remark = "that the average over many lives is on target, given how much the records leave open"
+    return [Headline("Confidence", _chance(summary), remark)]
 
 
 def uncertainty_sections(case: Case, summary: Row) -> list[Section]:
@@ -111,7 +111,7 @@ def uncertainty_sections(case: Case, summary: Row) -> list[Section]:
     ]
     if _has_chance(case, summary):
         error = f" ± {100 * summary['fit_target_chance_se']:.0f}%" if _chance(summary)[0].isdigit() else ""
-        rows.append(("Chance that the target is met", _chance(summary) + error))
+        rows.append(("Chance that the mean is on target", _chance(summary) + error))
     for name in ("availability", "cost"):
         parameter = summary[f"fit_{name}_parameter"] or "none stands out from the luck of the replications"
         rows.append((f"Matters most to {name}", parameter))

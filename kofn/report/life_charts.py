@@ -9,8 +9,7 @@ from kofn.report.chart import BLACK, BLUE, GREEN, RED, Axis, Chart, Line, Symbol
 from kofn.report.numbers import labelled, span
 from kofn.report.sections import Columns
 
-_MOST_MARKS = 300  # failures and visits
-_MOST_OF_ONE_MARK = 200  # any more would make a solid line
+_MOST_MARKS = 120  # failures and visits; any more would make a solid block
 _MOST_CHANGES = 120  # of demand; any more would run together
 _CLOSE_UP = 60  # changes of demand
 _PERIODS = 40  # in each of which a demand that changes more often is drawn by its peak
@@ -53,7 +52,7 @@ def _chart(case: Case, rows: Columns, title: str, caption: str) -> Chart:
     drawn = np.concatenate([shape.y for shape in chart.shapes if isinstance(shape, Line)])
     lowest, room = drawn.min(), 0.07 * (np.ptp(drawn) or drawn.max() or 1)
     for number, (event, (label, symbol, colour)) in enumerate(_MARKS.items(), 1):
-        if 0 < len(at := time[rows["event"] == event]) <= _MOST_OF_ONE_MARK:
+        if len(at := time[rows["event"] == event]):
             chart.points(at, np.full(len(at), lowest - number * room), label, colour=colour, symbol=symbol)
     return chart
 

@@ -1,6 +1,7 @@
 """Figures rounded to their error, or as people speak, and labelled with a case's currency and unit."""
 
 import math
+import re
 import unicodedata
 from collections.abc import Sequence
 
@@ -120,7 +121,9 @@ def money(case: Case, value: float, error: float = 0.0) -> str:
 
 
 def spoken_money(case: Case, value: float, digits: int = 3) -> str:
-    return in_currency(case, spoken(value, digits))
+    amount = spoken(value, digits)
+    is_short_of_cents = re.fullmatch(r"-?\d+\.\d", amount)
+    return in_currency(case, f"{amount}0" if is_short_of_cents else amount)
 
 
 def in_unit(case: Case, amount: str) -> str:

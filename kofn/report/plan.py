@@ -1,9 +1,12 @@
 """A plan in an engineer's words. Names that get the same instruction share a line."""
 
+import math
 from collections.abc import Mapping
 
+from kofn.model import TOLERANCE
 from kofn.model.case import Case
 from kofn.model.crews import STANDARD
+from kofn.model.demand import load_duration_curve
 from kofn.model.strategy import Strategy
 from kofn.report.numbers import counted, every, in_unit, listed, rounded, span
 from kofn.report.sections import Section, filled
@@ -31,6 +34,32 @@ def _fleet(case: Case, strategy: Strategy) -> str:
     if any(case.owned):
         return "; ".join(f"{name}: {_keep_and_buy(count, owned)}" for name, count, owned in fleet if count or owned)
     return ", ".join(f"{count:,} × {name}" for name, count, _ in fleet if count)  # noqa: RUF001
+
+
+def can_inspections_find_anything(case: Case) -> bool:
+    return any(part.hidden or part.states > 2 for kind in case.types.values() for part in kind.components.values())
+
+
+def _is_inspection_a_choice(case: Case, strategy: Strategy) -> bool:
+    return can_inspections_find_anything(case) or math.isfinite(strategy.inspect_every)
+
+
+def fewest_for(output: float, capacity: float) -> int:
+    return max(1, math.ceil(output * (1 - TOLERANCE) / capacity))
+
+
+def _duty_and_standby(case: Case, strategy: Strategy) -> str:
+    """With all in good order. Empty where the units differ in capacity, since it then depends on whose turn it is."""
+    capacities = {case.types[name].capacity for name, count in strategy.subsystems.items() if count}
+    if not case.standby or len(capacities) != 1:
+        return ""
+    duty = case.standby.duty
+    if duty is None:
+        assert case.demand is not None
+        duty = float(load_duration_curve(case.demand, case.horizon)[0][-1])
+    count = sum(strategy.counts(case))
+    running = min(count, fewest_for(duty, capacities.pop())) if duty else 0
+    return f"{running:,} on duty, {count - running or 'none'} on standby"
 
 
 def _teams(case: Case, strategy: Strategy, name: str) -> str:
@@ -114,7 +143,11 @@ def _repairs(case: Case, strategy: Strategy) -> Section:
 
 
 def plan_sections(case: Case, strategy: Strategy) -> list[Section]:
-    rows = [("Fleet" if any(case.owned) else "Buy", _fleet(case, strategy)), ("Inspect", every(strategy.inspect_every))]
+    rows = [("Fleet" if any(case.owned) else "Buy", _fleet(case, strategy))]
+    if roles := _duty_and_standby(case, strategy):
+        rows.append(("Run", roles))
+    if _is_inspection_a_choice(case, strategy):
+        rows.append(("Inspect", every(strategy.inspect_every)))
     rows += [("Charter" if kind.stay else "Keep", _teams(case, strategy, name)) for name, kind in case.kinds.items()]
     if strategy.call_below:
         rows.append(("Send", _call(case, strategy)))
@@ -125,7 +158,9 @@ def plan_sections(case: Case, strategy: Strategy) -> list[Section]:
 
 def in_brief(case: Case, strategy: Strategy) -> str:
     """All but the repairs, in one line."""
-    parts = [_fleet(case, strategy), f"inspect {every(strategy.inspect_every)}"]
+    parts = [_fleet(case, strategy)]
+    if _is_inspection_a_choice(case, strategy):
+        parts.append(f"inspect {every(strategy.inspect_every)}")
     parts += [_teams(case, strategy, name) for name in case.kinds]
     if strategy.call_below:
         parts.append(f"send {_call(case, strategy)}")

@@ -12,7 +12,7 @@ from kofn.report.numbers import labelled, percent, span, spoken
 from kofn.report.sections import COST_PARTS, LABELS, Row, error_of
 
 _MOST_BARS = 12
-_BINS = 30
+_FEWEST_BINS, _MOST_BINS = 8, 30
 
 
 def cost_axis(case: Case, label: str = "Cost") -> Axis:
@@ -61,7 +61,7 @@ def failures_by_component(case: Case, summary: Row) -> Chart:
 def _worth_drawing(values: np.ndarray, name: str) -> tuple[np.ndarray, str]:
     """Without whatever would leave the rest a single bar; and a sentence that says so."""
     imperfect = values[values < 1]
-    if name == "availability" and len(imperfect) < len(values) / 2 and len(np.unique(imperfect)) > _BINS / 3:
+    if name == "availability" and len(imperfect) < len(values) / 2 and len(np.unique(imperfect)) > _FEWEST_BINS:
         return imperfect, f" Not drawn: the {spoken(100 - 100 * len(imperfect) / len(values))}% that lose nothing."
     low, high = np.quantile(values, [0.01, 0.99])
     if 0 < 2 * (high - low) < np.ptp(values):
@@ -77,8 +77,9 @@ def spread(case: Case, values: np.ndarray, name: str) -> Chart:
     shown, left_out = _worth_drawing(values, name)
     chart.caption += left_out
     low, high = float(shown.min()), float(shown.max())
-    counts, edges = np.histogram(shown, _BINS, (low, high))
-    chart.columns((edges[1:] + edges[:-1]) / 2, counts / len(values), width=(high - low) / _BINS, colour=SKY)
+    bins = int(np.clip(np.sqrt(len(shown)), _FEWEST_BINS, _MOST_BINS))
+    counts, edges = np.histogram(shown, bins, (low, high))
+    chart.columns((edges[1:] + edges[:-1]) / 2, counts / len(values), width=(high - low) / bins, colour=SKY)
     chart.rule(x=float(values.mean()), label="mean", colour=BLUE)
     target = case.availability_target if name == "availability" else None
     if target is not None and low - 2 * (high - low) <= target <= high + 2 * (high - low):

@@ -72,6 +72,14 @@ def _tick_labels(ticks: list[float], axis: Axis) -> list[str]:
     return [f"{tick + 0.0:,.12g}" for tick in ticks]
 
 
+def _ticks_in_nines(start: float, end: float) -> list[tuple[float, str]]:
+    """Each whole number of nines, with 95%, 99.5% and so on between where there is room."""
+    wholes = range(max(0, math.floor(start)), math.ceil(end) + 1)
+    places = [whole + math.log10(2) for whole in wholes] if end - start < 2.5 else []
+    places += wholes[:: math.ceil((end - start) / 4)]
+    return [(place, f"{100 * (1 - 10.0**-place):.12g}%") for place in sorted(places) if start <= place <= end]
+
+
 def scale_of(chart: Chart, side: Literal["x", "y"]) -> Scale:
     axis = chart.x if side == "x" else chart.y
     if axis.names:
@@ -79,6 +87,8 @@ def scale_of(chart: Chart, side: Literal["x", "y"]) -> Scale:
     values = np.concatenate([np.empty(0), *_values(chart, side)])
     values = values[np.isfinite(values)]
     start, end = _range(values, axis)
+    if axis.nines:
+        return Scale(start, end, _ticks_in_nines(start, end))
     is_whole = not axis.percent and (axis.whole or bool((values == np.rint(values)).all()))
     room = _LETTERS_ACROSS - (widest_line(scale_of(chart, "y")) if side == "x" else 0)
     power = 10.0 ** math.floor(math.log10((end - start) / 7))

@@ -1,14 +1,16 @@
 """Charts of a search."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from kofn.model.case import Case
-from kofn.report.chart import BLUE, COLOURS, GREY, RED, Axis, Chart, Key
+from kofn.report.chart import BLUE, COLOURS, GREY, RED, Axis, Chart, Key, in_nines
 from kofn.report.numbers import percent
 from kofn.report.plan_charts import availability_axis, cost_axis
 from kofn.report.sections import Columns
 
 TRACED = ["target", "path", "iteration", "regenerated", "cost", "availability"]
+_SAME_SPOT = 0.025  # of an axis
 
 
 def _best_so_far(steps: Columns, target: float, measure: str) -> np.ndarray:
@@ -46,23 +48,45 @@ def search_charts(case: Case, trace: Columns) -> list[Chart]:
     return [_convergence(case, paths, measure) for measure in ("cost", "availability")] if paths else []
 
 
+def _numbers_of_plans(x: np.ndarray, y: np.ndarray) -> list[str]:
+    """Plans that would be drawn on top of each other share a text, such as 2-4."""
+    texts, first = [""] * len(x), 0
+    for row in range(len(x)):
+        if any(abs(values[row] - values[first]) > _SAME_SPOT * np.ptp(values) for values in (x, y)):
+            first = row
+        texts[first] = str(row + 1) if row == first else f"{first + 1}-{row + 1}"
+    return texts
+
+
 def front_chart(case: Case, plans: Columns, targets: list[float]) -> Chart:
     caption = "Each point is a plan, with its number in the table; there is none between them. Whiskers: 95% intervals."
     chart = Chart("What availability costs", caption, availability_axis(case), cost_axis(case))
-    lowest = plans["availability"].min()
-    nearest_below = max((target for target in targets if target <= lowest), default=lowest)
+    availability, cost = plans["availability"], plans["cost"]
+    nearest_below = max((target for target in targets if target <= availability.min()), default=availability.min())
     others = [target for target in targets if target != case.target and target >= nearest_below]
+    # On an even axis, plans with many nines would all stand at 100%.
+    highest = max(availability.max(), *targets, case.target)
+    if highest < 1 and 1 - availability.min() > 10 * (1 - availability.max()):
+        chart.x = Axis(chart.x.label, nines=True)
+        chart.caption += " Each further nine takes the same room."
+
+    def placed(shares: ArrayLike) -> np.ndarray:
+        return in_nines(shares) if chart.x.nines else np.asarray(shares)
+
     for target in others:
-        chart.rule(x=target, label="other targets" if target == others[0] else "", colour="#bbbbbb")
+        chart.rule(x=float(placed(target)), label="other targets" if target == others[0] else "", colour="#bbbbbb")
     if case.availability_target is not None:
-        chart.rule(x=case.target, label=f"the case's target, {percent(case.target)}", colour=RED)
+        chart.rule(x=float(placed(case.target)), label=f"the case's target, {percent(case.target)}", colour=RED)
+    high = plans["availability_high"]
+    if chart.x.nines:  # which has no place for 100%
+        high = np.minimum(high, 1 - (1 - highest) / 3)
+    chart.whiskers(placed(plans["availability_low"]), placed(high), cost, cost, BLUE)
     chart.points(
-        plans["availability"],
-        plans["cost"],
+        placed(availability),
+        cost,
         "cheapest plans found",
-        x_errors=1.96 * plans["availability_se"],
         y_errors=1.96 * plans["cost_se"],
         colour=BLUE,
-        texts=[str(number + 1) for number in range(len(plans["cost"]))],
+        texts=_numbers_of_plans(placed(availability), cost),
     )
     return chart

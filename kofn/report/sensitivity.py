@@ -24,6 +24,7 @@ from kofn.report.sections import Row, Section, error_of, table
 _MOST_BARS = 14
 _MOST_ROWS = 20
 _DWARFING = 6  # a bar this many times the next would leave the others unreadable
+_NO_ROOM = 0.01  # a limit within this share of an input is a step, as where demand equals capacity
 _SIDES = ("down", "up")
 
 
@@ -36,8 +37,15 @@ def _by_nearness(rows: Sequence[Row]) -> list[Row]:
     return sorted((row for row in rows if not math.isnan(row["limit"])), key=lambda row: abs(math.log(row["limit"])))
 
 
-def _moved(factor: float, error: float = 0.0) -> str:
-    return f"{with_error(100 * abs(factor - 1), 100 * error, '%')} {'higher' if factor > 1 else 'lower'}"
+def _has_no_room(row: Row) -> bool:
+    return abs(row["limit"] - 1) + 2 * error_of(row, "limit") < _NO_ROOM
+
+
+def _moved(row: Row) -> str:
+    direction = "higher" if row["limit"] > 1 else "lower"
+    if _has_no_room(row):
+        return f"less than {percent(_NO_ROOM)} {direction}"
+    return f"{with_error(100 * abs(row['limit'] - 1), 100 * error_of(row, 'limit'), '%')} {direction}"
 
 
 def finding(case: Case, summary: Row, rows: Sequence[Row], change: float) -> str:
@@ -50,7 +58,10 @@ def finding(case: Case, summary: Row, rows: Sequence[Row], change: float) -> str
     outcome = "lost" if summary["feasible"] else "reached"
     if nearest := _by_nearness(rows):
         name, factor = lower_first(nearest[0]["label"]), nearest[0]["limit"]
-        move = f"{'rise' if factor > 1 else 'fall'} of about {spoken(100 * abs(factor - 1), 2)}%"
+        size = f"about {spoken(100 * abs(factor - 1), 2)}%"
+        if _has_no_room(nearest[0]):
+            size = f"less than {percent(_NO_ROOM)}"
+        move = f"{'rise' if factor > 1 else 'fall'} of {size}"
         sentences.append(f"The target is {outcome} soonest by a {move} in {name}.")
     elif case.target:
         sentences.append(f"The target is not {outcome} by moving any one input, as far as was tried.")
@@ -58,7 +69,7 @@ def finding(case: Case, summary: Row, rows: Sequence[Row], change: float) -> str
 
 
 def limits(case: Case, summary: Row, rows: Sequence[Row]) -> Section:
-    found = [(row["label"], _moved(row["limit"], error_of(row, "limit"))) for row in _by_nearness(rows)[:_MOST_BARS]]
+    found = [(row["label"], _moved(row)) for row in _by_nearness(rows)[:_MOST_BARS]]
     if further := [lower_first(row["label"]) for row in _by_nearness(rows)[_MOST_BARS:]]:
         found.append((upper_first(listed(further, 4)), "further still"))
     beyond: dict[float, list[str]] = {}
@@ -66,9 +77,14 @@ def limits(case: Case, summary: Row, rows: Sequence[Row]) -> Section:
         if math.isnan(row["limit"]) and not math.isnan(row["searched_to"]):
             beyond.setdefault(row["searched_to"], []).append(lower_first(row["label"]))
     for factor, labels in beyond.items():
-        found.append((upper_first(listed(labels, 4)), f"none as far as {rounded(factor)} times"))
+        found.append(
+            (
+                upper_first(listed(labels, 4)),
+                f"no limit found, {'up' if factor > 1 else 'down'} to {rounded(factor)} times",
+            )
+        )
     title = "How far each can go before the target is lost" if summary["feasible"] else "What would reach the target"
-    return Section(title, found, ("Input", "Limit"))
+    return Section(title, found)
 
 
 def _signed(row: Row, name: str, scale: float = 1) -> str:

@@ -63,6 +63,9 @@ def _chart(sweep: Sweep, jobs: pd.DataFrame, key: str, others: list[str], measur
             y = np.array([names.index(shown(value)) for value in rows[key]]) + 0.6 * ((number + 0.5) / len(lines) - 0.5)
             errors = 1.96 * rows[f"{measure}_se"].fillna(0)
             chart.points(rows[measure], y, name, x_errors=errors, colour=COLOURS[number])
+    is_discounted = "case.discount_rate" in sweep.keys or any(case.discount_rate for case in sweep.cases.values())
+    if is_discounted and not is_share:
+        chart.caption += " Money is discounted."
     if is_share and len(sweep.targets) == 1:
         side = {"y" if numbers else "x": sweep.targets[0]}
         chart.rule(x=side.get("x"), y=side.get("y"), label=f"target, {percent(sweep.targets[0])}")

@@ -9,6 +9,7 @@ from kofn.simulation.verdict import Interval
 from kofn.simulation.verdict import verdict as judge
 
 _ENDS = ("", "_se", "_low", "_high")
+NO_BASELINE = "this plan itself runs each part to failure; to compare with today's plan, give it as strategy="
 
 
 def standing(row: Row, target: float) -> str:
@@ -59,8 +60,9 @@ def _saving(case: Case, summary: Row) -> Headline:
         reached = "" if case.assurance else f" at {spoken_availability(summary['baseline_availability'], case.target)}"
         against += f", which falls short of the target{reached}"
     if not saving and not error_of(summary, "saving"):
-        is_own = summary.get("baseline") == "run_to_failure"
-        return Headline("Saving", "none", "running to failure is the best plan found" if is_own else against)
+        if summary.get("baseline") == "run_to_failure":
+            return Headline("Saving", "no baseline", NO_BASELINE)
+        return Headline("Saving", "none", against)
     if summary["saving_low"] < 0 < summary["saving_high"]:
         return Headline("Saving", "none that shows", against)
     if saving < 0:
@@ -112,5 +114,7 @@ def headlines(case: Case, summary: Row) -> list[Headline]:
     found.append(_availability(case, summary))
     if case.production and summary["energy"] and "cost_per_energy" in summary:
         for_each = f"for each {one_energy_unit(case)} produced"
+        if case.discount_rate:
+            for_each += "; the money is discounted, and the output is not"
         found.append(Headline("Maintenance", spoken_money(case, summary["cost_per_energy"]), for_each))
     return found

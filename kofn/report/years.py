@@ -25,6 +25,11 @@ def _worst(years: Columns) -> int:
     return int(np.argmin(years["availability"]))
 
 
+def _is_beyond_luck(years: Columns, name: str, row: int) -> bool:
+    """Whether this year differs from the usual one. With one replication there is no error to judge by."""
+    return not abs(years[name][row] - np.median(years[name])) < _BEYOND_LUCK * years[f"{name}_se"][row]
+
+
 def years_in_words(case: Case, years: Columns) -> str:
     sentences, is_yearly = [], _period(years) == 1 and len(years["year"]) > 1
     if is_yearly and years["budget"].any():
@@ -37,22 +42,27 @@ def years_in_words(case: Case, years: Columns) -> str:
                 years["budget_p95"][dearest],
             )
         )
-        sentences.append(
-            f"Maintenance takes {usual} in an average year. The dearest is year {years['year'][dearest]}, at {most}; "
-            f"in one life of twenty that year takes {bad} or more."
-        )
+        sentences.append(f"Maintenance takes {usual} in an average year.")
+        if _is_beyond_luck(years, "budget", dearest):
+            sentences.append(
+                f"The dearest is year {years['year'][dearest]}, at {most}; "
+                f"in one life of twenty that year takes {bad} or more."
+            )
+        else:
+            bad = spoken_money(case, float(np.median(years["budget_p95"])), 2)
+            sentences.append(f"None is clearly dearest, and about one in twenty takes {bad} or more.")
     if is_yearly and years["availability"][worst := _worst(years)] < 1:
         mean, bad = (spoken_availability(float(years[name][worst])) for name in ("availability", "availability_p5"))
         tail = f"; in one life of twenty it has {bad} or less" if years["availability_p5"][worst] < 1 else ""
         sentences.append(f"Availability is lowest in year {years['year'][worst]}, at {mean}{tail}.")
-        usual_availability = np.median(years["availability"])
-        if usual_availability - years["availability"][worst] < _BEYOND_LUCK * years["availability_se"][worst]:
+        if not _is_beyond_luck(years, "availability", worst):
             sentences.append("That year is no further below the others than luck allows.")
     return " ".join(sentences)
 
 
 def _budget(case: Case, years: Columns) -> Chart:
-    caption = "Maintenance as it is paid, not discounted. Purchases and lost output are left out."
+    owning = ", the units' yearly costs" if years["ownership_cost"].any() else ""
+    caption = f"Maintenance as it is paid, not discounted. Purchases{owning} and lost output are left out."
     if years["days"][-1] < 0.999 * years["days"][0]:
         caption += " The last year is only a part of one."
     chart = Chart("The yearly budget", caption, Axis("Year", whole=True), cost_axis(case, "Maintenance"))
@@ -72,7 +82,10 @@ def _availability(case: Case, years: Columns) -> Chart:
     caption = f"From {counted(int(years['replications'][0]), 'replication')}. Whiskers: the means' 95% intervals."
     chart = Chart("Availability in each year", caption, Axis("Year", whole=True), availability_axis(case))
     year, worst = years["year"], [_worst(years)]
-    chart.band(year, years["availability_p5"], years["availability_p95"], "nine lives of ten", colour=BLUE)
+    if (years["availability_p5"] < 1).any():
+        chart.band(year, years["availability_p5"], years["availability_p95"], "nine lives of ten", colour=BLUE)
+    else:
+        chart.caption += " In any one year, over 19 lives of 20 lose nothing."
     chart.line(year, years["availability"], "mean", colour=BLUE, dash="solid")
     mean, reach = years["availability"], 1.96 * years["availability_se"]
     chart.whiskers(year, year, np.maximum(mean - reach, 0), np.minimum(mean + reach, 1), BLUE)

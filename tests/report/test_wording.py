@@ -2,12 +2,19 @@ import re
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import kofn
 from kofn.inputs.yaml_file import to_yaml
-from kofn.report.numbers import every, spoken, spoken_availability, with_error
+from kofn.report import sensitivity
+from kofn.report.numbers import every, spoken, spoken_availability, spoken_money, with_error
 from kofn.report.plan import differences, plan_sections
+from kofn.report.scales import scale_of
+from kofn.report.search_charts import front_chart
+from kofn.report.sweep_charts import sweep_charts
+from kofn.report.sweeps import Sweep
+from kofn.report.years import years_in_words
 from tests.report.plants import ONE, clockwork, pumps, words
 
 MTBF = {"mtbf": "2 y", "mttr": "1 d"}
@@ -39,7 +46,7 @@ def test_every_decision_is_printed():
     )
     plan = {"subsystems": {"pump": 4}, "wait_for": 2, "call_below": 2.5, "stock": {"seal": 3}}
     plan |= {"services": {"reseal": "18 mo"}, "crews": {"crane": {"teams": 2, "wait_for": 3}}}
-    assert plan_lines(case, plan)[2:7] == [
+    assert plan_lines(case, plan)[1:6] == [
         "Keep 1 standard team, sent once 2 calls have gathered",
         "Charter up to 2 crane teams, for 14 days, once 3 calls have gathered",
         "Send a team to inspect when output falls below 2.5 m3/h",
@@ -49,6 +56,62 @@ def test_every_decision_is_printed():
     one, other = kofn.load_strategy(plan | {"stock": {}, "teams": 2}), kofn.load_strategy(plan)
     expected = "2 standard teams, sent once 2 calls have gathered; stock seal: none"
     assert differences(kofn.load_case(case), one, other) == expected
+
+
+def test_inspections_are_named_only_where_they_are_done_or_could_find_something():
+    assert not any(line.startswith("Inspect") for line in plan_lines(pumps(), ONE))
+    assert "Inspect every 9 days" in plan_lines(pumps(), ONE | {"inspect_every": 9})
+    assert "Inspect never" in plan_lines(pumps({"seal": WEARING}), ONE)
+
+
+@pytest.mark.parametrize(
+    ("standby", "count", "text"),
+    [({}, 3, "2 on duty, 1 on"), ({}, 2, "2 on duty, none on"), ({"duty": 1}, 3, "1 on duty, 2 on")],
+)
+def test_a_plan_tells_duty_from_standby(standby, count, text):
+    assert f"Run {text} standby" in plan_lines(pumps(demand=1.5, standby=standby), {"subsystems": {"pump": count}})
+
+
+def test_a_dearest_year_is_named_only_beyond_luck():
+    years = {"year": np.arange(1, 4), "days": np.full(3, 365), "availability": np.ones(3)}
+    years |= {"budget": np.array([100, 120, 100]), "budget_p95": np.array([200, 300, 200])}
+    case = kofn.load_case(pumps(horizon="3 y"))
+    assert "The dearest is year 2, at 120" in years_in_words(case, years | {"budget_se": np.full(3, 1)})
+    assert "None is clearly dearest, and about one in twenty takes 200" in years_in_words(
+        case, years | {"budget_se": np.full(3, 10)}
+    )
+
+
+def test_a_limit_at_a_step_is_not_given_false_digits():
+    row = {"label": "Demand", "limit": 1.000045, "limit_se": 0.0008, "cost_change_down": 0, "cost_change_up": 0}
+    case, summary = kofn.load_case(pumps()), {"feasible": True}
+    assert sensitivity.limits(case, summary, [row]).rows == [("Demand", "less than 1% higher")]
+    assert "a rise of less than 1% in demand" in sensitivity.finding(case, summary, [row], 0.2)
+    assert sensitivity.limits(case, summary, [row | {"limit_se": 0.04}]).rows == [("Demand", "0% ± 4% higher")]
+
+
+def test_a_front_of_many_nines_is_spread_out():
+    shares = np.array([0.99, 0.999, 0.99901, 0.99999])
+    plans = {"availability": shares, "availability_low": shares, "availability_high": np.ones(4)}
+    plans |= {"cost": np.array([10, 20, 20.1, 30]), "cost_se": np.zeros(4)}
+    chart = front_chart(kofn.load_case(pumps(availability_target=0.99)), plans, [0.99])
+    assert chart.shapes[-1].x == pytest.approx([2, 3, 3, 5], abs=0.01)
+    assert chart.shapes[-1].texts == ["1", "2-3", "", "4"]
+    assert scale_of(chart, "x").ticks == [(2, "99%"), (3, "99.9%"), (4, "99.99%"), (5, "99.999%")]
+
+
+@pytest.mark.parametrize("rate", [0, 0.05])
+def test_yearly_and_unit_costs_say_when_they_are_discounted(rate):
+    case = clockwork(discount_rate=rate, production={"price": 2})
+    assert ("the money is discounted" in words(repr(kofn.evaluate(case, ONE, 2)))) == bool(rate)
+    sweep = kofn.sweep({"strategy.teams": [1, 2]}, case=case, strategy=ONE, replications=2, executor="serial")
+    assert ("Money is discounted." in sweep_charts(Sweep(sweep))[-1].caption) == bool(rate)
+
+
+def test_a_plan_that_is_its_own_baseline_claims_no_comparison():
+    run = kofn.optimize(pumps(max_subsystems=1, max_teams=1), search={"budget": 2000}, executor="serial")
+    assert "Saving no baseline" in words(repr(run))
+    assert "give it as strategy=" in words(run)
 
 
 def test_fifty_seven_components_take_two_lines():
@@ -155,6 +218,7 @@ def test_a_folder_of_the_first_release_is_shown_and_reported(cli, tmp_path, name
         (spoken(708_249), "708,000"),
         (spoken_availability(0.9999934), "99.99934%"),
         (spoken_availability(0.94962, 0.95), "94.96%"),
+        (spoken_money(kofn.load_case(pumps(currency="€")), 2.601), "€2.60"),
         (every(365), "every year"),
         (every(330), "every 330 days"),
     ],
