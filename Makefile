@@ -8,7 +8,7 @@ run: .venv/base
 	$(BIN)/kofn optimize executor=ray $(ARGS)
 
 test: .venv/dev
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest --numprocesses 2 --dist loadgroup $(ARGS)
 
 lint: .venv/dev
 	$(BIN)/ruff check .

@@ -20,6 +20,14 @@ class Output(NamedTuple):
     err: str
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """A file's tests share fixtures, so they share a process. So do all that start Ray, one cluster at a time."""
+    for item in items:
+        group = "runtime" if item.path.parent.name == "runtime" else item.path.stem
+        item.add_marker(pytest.mark.xdist_group(group))
+
+
 @pytest.fixture(scope="session", autouse=True)
 def _compiled_kernel():
     load_kernel()
