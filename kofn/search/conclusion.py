@@ -24,6 +24,7 @@ _COARSEST = 0.006  # of the cost: a first score with a larger error than this wo
 _FOR_THE_LAST = 0.7  # of that allowance is kept for the last race; less where there are many moves
 _FIRST_ROUND = 0.004  # of the race's allowance, for each plan
 _CLOSE = 0.005  # of the cost, for a plan to be close to the winner
+_PLAUSIBLE = 0.2  # chance of meeting the target
 _WORTH_A_RERUN = 0.002  # of the cost
 
 
@@ -114,7 +115,7 @@ def _close_to(winner: Finalist, others: list[Finalist]) -> list[Vector]:
     close = [
         each
         for each in others
-        if each.chance_beyond(0) > 0.2 and each.log_cost - winner.log_cost <= _CLOSE + 2 * each.log_cost_error
+        if each.chance_beyond(0) > _PLAUSIBLE and each.log_cost - winner.log_cost <= _CLOSE + 2 * each.log_cost_error
     ]
     close.sort(key=lambda each: round(each.log_cost + each.log_cost_error + STRICT * max(each.shortfall, 0), 9))
     return [each.vector for each in close]
@@ -129,8 +130,9 @@ def _how_sure(
     unconfirmed = hoped = 0.0
     for each in others:
         saving, error = winner.log_cost - each.log_cost, math.hypot(each.log_cost_error, winner.log_cost_error)
-        if each.vector in undecided or each.chance_beyond(0) > 0.5:
-            hoped = max(hoped, saving + error)
+        chance = 1.0 if each.vector in undecided else each.chance_beyond(0)
+        if chance > _PLAUSIBLE:
+            hoped = max(hoped, min(1, 2 * chance) * (saving + error))
             if saving > 2 * error:
                 unconfirmed = max(unconfirmed, saving)
     return {

@@ -109,7 +109,8 @@ class Selection:
             return True
         if vector in self.scores or limit < 2:
             return False
-        expected = self._needed(known, _Z_CONFIRM) if known else 0
+        is_open = known and goal.attained(known, -_Z_REJECT) >= goal.required  # or else a short test will reject it
+        expected = self._needed(known, _Z_CONFIRM) if known and is_open else 0
         fewest = max(_FEWEST, min(limit, self.allowance) / 30)  # a short test could miss the rare long outages
         count = int(min(limit, max(fewest, min(1.3 * expected, limit / 2))))
         score = None

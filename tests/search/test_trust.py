@@ -126,6 +126,19 @@ def test_what_changes_nothing_is_left_at_its_simplest_and_makes_no_runner_up():
     assert (run.summary.on_bounds, run.summary.more_budget_may_pay) == ("", False)
 
 
+def test_a_cheaper_plan_that_sits_on_the_target_is_reported_as_left_open():
+    # One unit is up 20/21 of the time, and a little more for starting new: 0.95246 over this horizon.
+    plant = case({"a": kind(part=UNIT)}, horizon=3000, availability_target=0.95246, max_subsystems=2, max_teams=1)
+    summary = optimize(plant, {"budget": 3000}).summary
+    assert (summary["subsystems.a"], summary.verdict, summary.more_budget_may_pay) == (2, "meets", True)
+    assert summary.unconfirmed_saving == pytest.approx(5000 + 10 * 3000 / 105, rel=0.02)
+
+
+def test_a_hopeless_target_leaves_the_reserve_alone():
+    summary = optimize(case({"a": kind(part=UNIT)}, horizon=3000, availability_target=0.99, max_subsystems=1)).summary
+    assert (summary.verdict, summary.simulated < summary.budget / 20) == ("misses", True)
+
+
 def test_the_limits_that_a_plan_sits_on_are_named():
     plant = case({"a": kind(part=UNIT)}, horizon=2000, availability_target=0.997, max_subsystems=2)
     run = optimize(plant, {"budget": 5000, "bounds": {"teams": [1, 2]}})
