@@ -34,9 +34,11 @@ from kofn.runtime.startup import open_executor
 from kofn.simulation.batch import Batch
 from kofn.simulation.simulator import Simulator
 
-STRETCHED = 0.004  # seconds a replication
-# The workers' own Python is not stretched, and all of it must fit on two cores. The published search has the least.
-SMALL = ["case=pump_station", "search=paper", "search.iterations=5", "search.replications=10", "replications=100"]
+STRETCHED = 0.005  # seconds a replication
+# All that the workers really compute must fit on two cores. Hence a short horizon, which the stretching hides, and for
+# the sweep the published search, which has the least Python of its own.
+LARGE = ["case.horizon=5y"]
+SMALL = ["case=pump_station", "search=paper", "search.iterations=5", "search.replications=8", "replications=100"]
 CORES = (16, 64, 256, 1024)
 
 
@@ -111,7 +113,7 @@ async def emulate(
     await warm_up(executor, max(map(len, large.record.stages)))
     costs = await task_costs(executor)
 
-    (job,) = from_command("optimize", [f"search.budget={budget}"], is_sweep=False).jobs
+    (job,) = from_command("optimize", [*LARGE, f"search.budget={budget}"], is_sweep=False).jobs
     started = time.perf_counter()
     outcome = await run_job(Context(executor, None), job)
     seconds = time.perf_counter() - started
@@ -130,29 +132,29 @@ async def emulate(
     return costs, writing
 
 
-def project(searches: list[Search], costs: projection.Costs, writing: float) -> None:
-    large = searches[-1]
-    real = costs._replace(replication=large.kernel_seconds / large.simulated)
+def project(small: Search, usual: Search, large: Search, costs: projection.Costs, writing: float) -> None:
+    real = costs._replace(replication=usual.kernel_seconds / usual.simulated)
     print(
         f"A task takes {1e3 * costs.task:.1f} ms beside its work, and {1e3 * costs.submitting:.1f} ms of its "
-        f"submitter. A sweep's job takes {1e3 * writing:.1f} ms of the driver, and a replication "
+        f"submitter. A sweep's job takes {1e3 * writing:.1f} ms of the driver, and a replication of the wind farm "
         f"{1e6 * real.replication:.0f} µs.\n"
     )
     rows = []
-    for name, each in [("", real), (f", {1e3 * STRETCHED:g} ms a replication", costs)]:
-        rows.append(
-            (f"a search of {large.simulated:,}{name}", *(f"{large.speed_up(cores, each):.0f}" for cores in CORES))
-        )
-    for search in searches:
-        seconds = search.serial_seconds(real.replication)
+    for each in (real, costs, costs._replace(replication=10 * STRETCHED)):
+        name = f"a search of {large.simulated:,}, at {1e3 * each.replication:.2g} ms each"
+        rows.append((name, *(f"{large.speed_up(cores, each):.0f}" for cores in CORES)))
+    for search in (small, usual):
+        seconds = search.record.python + search.kernel_seconds
         times = (projection.sweep_seconds(10_000, seconds, writing, cores, real) for cores in CORES)
-        rows.append((f"10,000 searches of {search.simulated:,}", *(f"{10_000 * seconds / each:.0f}" for each in times)))
+        name = f"10,000 searches of {seconds:.1f} s"
+        rows.append((name, *(f"{10_000 * seconds / each:.0f}" for each in times)))
     print(markdown(("projected speed-up", *(f"{cores:,} cores" for cores in CORES)), rows))
 
 
-def main(workers: int = 64, budget: int = 1_000_000, count: int = 500) -> None:
+def main(workers: int = 64, budget: int = 800_000, count: int = 500) -> None:
     recorded_search("search.budget=500")  # imports all that a search needs
-    small, usual, large = recorded_search(*SMALL), recorded_search(), recorded_search(f"search.budget={budget}")
+    small, usual = recorded_search(*SMALL), recorded_search()
+    large = recorded_search(*LARGE, f"search.budget={budget}")
     path = os.pathsep.join([str(Path(__file__).with_name("stretch")), str(Path(kofn.__file__).parents[1])])
     with (
         environment({"PYTHONPATH": path, "KOFN_STRETCHED_SECONDS": str(STRETCHED), "PYTHONDONTWRITEBYTECODE": None}),
@@ -160,7 +162,7 @@ def main(workers: int = 64, budget: int = 1_000_000, count: int = 500) -> None:
         open_executor(ExecutorChoice(name="ray", cpus=workers), Effort(0, 0), {False}) as executor,
     ):
         measured = asyncio.run(emulate(executor, budget, large, small, count))
-    project([small, usual, large], *measured)
+    project(small, usual, large, *measured)
 
 
 if __name__ == "__main__":

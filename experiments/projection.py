@@ -108,7 +108,7 @@ def _stage_seconds(paths: list[list[Round]], cores: int, costs: Costs) -> float:
         now += this.python
         answered, work = now + costs.task, this.replications * costs.replication
         share = math.ceil(cores / (len(turns) + 1))
-        tasks = math.ceil(work / RayExecutor.costs.task_seconds(work, share, share))
+        tasks = math.ceil(round(work / RayExecutor.costs.task_seconds(work, share, share), 6))
         for task in range(tasks):
             done = max(free[0], now + task * costs.submitting) + costs.task + work / tasks
             heapq.heapreplace(free, done)

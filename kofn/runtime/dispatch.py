@@ -28,7 +28,9 @@ class TaskCosts(NamedTuple):
         shortest = max(self.shortest, math.sqrt(waiting * self.submitting))
         # On many cores they must be longer, for one submitter to keep all busy.
         longest = min(max(self.longest, 4 * cores * self.submitting), 10 * self.longest)
-        return min(max(waiting / idle, shortest), longest)
+        # The same number for each core, since one more task than that would keep all the others waiting.
+        turns = max(1, math.ceil(waiting / idle / longest))
+        return max(waiting / idle / turns, min(shortest, longest))
 
 
 class Dispatcher(ABC):
@@ -59,9 +61,11 @@ class Dispatcher(ABC):
         self._queue = deque((work, done) for work, done in self._queue if not done.done())
         waiting = sum(work.seconds_left for work, _ in self._queue)
         seconds = self.costs.task_seconds(waiting, self.cores - len(self._in_flight) % self.cores, self.cores)
+        room = 0.0
         while self._queue and len(self._in_flight) < most:
-            pieces, room = [], seconds
-            while self._queue and room > seconds / 10:
+            pieces: list[tuple[Work, asyncio.Future, Piece]] = []
+            room = seconds + max(room, 0.0)  # what one task falls short by, the next makes up
+            while self._queue and room > seconds / 50:
                 work, done = self._queue[0]
                 pieces.append((work, done, piece := work.carve(room)))
                 room -= piece.seconds

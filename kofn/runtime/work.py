@@ -42,8 +42,8 @@ class Work:
         batch = self._batch
         plan, done = divmod(self._carved, batch.replications)
         room = 1 + int(seconds / self._seconds)
-        plans = batch.plans[plan : plan + (1 if done else max(1, round(room / batch.replications)))]
-        count = batch.replications - done if room * 1.2 >= batch.replications - done else room
+        plans = batch.plans[plan : plan + (1 if done else max(1, room // batch.replications))]
+        count = batch.replications - done if room * 1.02 >= batch.replications - done else room
         self._carved += len(plans) * count
         piece = Batch(plans, batch.seed, batch.first + done, count, batch.measures)
         return Piece(piece, plan, done, len(plans) * count * self._seconds)
