@@ -72,6 +72,7 @@ def command(*arguments: str, environment: dict[str, str] | None = None) -> Itera
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
             text=True,
+            cwd=folder,  # Ray's workers would import a kofn that is in the working folder
             env=os.environ | source | (environment or {}),
         )
         threading.Thread(target=watch_memory, args=[psutil.Process(process.pid)]).start()
