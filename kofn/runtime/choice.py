@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-# Measured by experiments/commands.py and experiments/parallel.py.
+# Rough figures, which experiments/executors.py puts to the test.
 _RAY_START_SECONDS = 4.0
 _RAY_OVERHEAD = 1.04  # of the kernel's time, for tasks and actors
-# On each core. From here on Ray costs a few percent, for which the job survives the crash of a worker.
+# On each core. From here on Ray's start is a small part of the job, which on Ray survives the crash of a worker.
 LONG_SECONDS = 90.0
 
 
