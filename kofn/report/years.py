@@ -50,7 +50,7 @@ def years_in_words(case: Case, years: Columns) -> str:
             )
         else:
             bad = spoken_money(case, float(np.median(years["budget_p95"])), 2)
-            sentences.append(f"None is clearly dearest, and about one in twenty takes {bad} or more.")
+            sentences.append(f"No year is clearly dearest, and about one in twenty takes {bad} or more.")
     if is_yearly and years["availability"][worst := _worst(years)] < 1:
         mean, bad = (spoken_availability(float(years[name][worst])) for name in ("availability", "availability_p5"))
         tail = f"; in one life of twenty it has {bad} or less" if years["availability_p5"][worst] < 1 else ""

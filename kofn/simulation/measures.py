@@ -50,7 +50,7 @@ OUTAGES = _declare("outages", "Outages", "count")
 UNSERVED = _declare("unserved", "Unserved", "amount")
 LOST_LOAD_HOURS = _declare("lost_load_hours", "Lost load", "amount")
 TEAM_UTILISATION = _declare("team_utilisation", "Teams busy", "share")
-CREW_COST = _declare("crew_cost", "Wages and charters", "money", "maintenance_cost")
+CREW_COST = _declare("crew_cost", "Wages and day rates", "money", "maintenance_cost")
 SERVICE_COST = _declare("service_cost", "Services", "money", "maintenance_cost")
 SPARES_COST = _declare("spares_cost", "Spare parts in stock", "money", "maintenance_cost")
 OWNERSHIP_COST = _declare("ownership_cost", "Ownership", "money", "cost")
@@ -76,7 +76,7 @@ FIRST_NAME = len(MEASURES)  # the failures of each component name follow, and th
 KIND_DISPATCHES = _declare_for_each_kind("dispatches", "Sent", "count")
 KIND_UTILISATION = _declare_for_each_kind("team_utilisation", "Busy", "share")
 KIND_WORK_HOURS = _declare_for_each_kind("work_hours", "Hours worked", "amount")
-KIND_CREW_COST = _declare_for_each_kind("crew_cost", "Wages and charters", "money")
+KIND_CREW_COST = _declare_for_each_kind("crew_cost", "Wages and day rates", "money")
 EACH_KIND = len(KIND_MEASURES)
 
 

@@ -77,7 +77,7 @@ def test_a_dearest_year_is_named_only_beyond_luck():
     years |= {"budget": np.array([100, 120, 100]), "budget_p95": np.array([200, 300, 200])}
     case = kofn.load_case(pumps(horizon="3 y"))
     assert "The dearest is year 2, at 120" in years_in_words(case, years | {"budget_se": np.full(3, 1)})
-    assert "None is clearly dearest, and about one in twenty takes 200" in years_in_words(
+    assert "No year is clearly dearest, and about one in twenty takes 200" in years_in_words(
         case, years | {"budget_se": np.full(3, 10)}
     )
 
