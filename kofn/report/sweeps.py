@@ -47,7 +47,7 @@ class Sweep:
         """One job's case for each target or currency: reading them all would take long."""
         cases = {}
         for row, job in zip(self.rows, self.run.jobs, strict=True):
-            if job and job.case and self._goal_of(row) not in cases:
+            if self._goal_of(row) not in cases and job and job.case:
                 cases[self._goal_of(row)] = job.case
         return cases
 

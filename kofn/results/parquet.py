@@ -17,6 +17,7 @@ from kofn.results.files import FORMAT, atomic, check_format
 Block: TypeAlias = pa.Table | Mapping[str, Any]  # or its columns
 _FORMAT_KEY = b"kofn.format"
 _SHORT = 1000  # rows
+_NUMBERS = {"<f8", "<i8", "|b1"}
 _PLAIN = {"compression": "none", "write_statistics": False, "use_dictionary": False}
 
 
@@ -51,12 +52,12 @@ def _write(sink: Any, tables: Iterator[pa.Table], **options: Any) -> None:
             writer.write_table(table)
 
 
-@lru_cache(maxsize=16)
-def _blank(names: tuple[str, ...], kinds: str, rows: int) -> tuple[bytes, list[int]]:
-    """A file of zeros, and where each column's values end in it."""
-    sink, types = pa.BufferOutputStream(), {"f": np.float64, "i": np.int64, "b": np.bool_}
-    zeros: dict[str, Any] = {name: np.zeros(rows, types[kind]) for name, kind in zip(names, kinds, strict=True)}
-    _write(sink, iter([pa.table(zeros)]), **_PLAIN)
+@lru_cache(maxsize=64)
+def _blank(names: tuple[str, ...], kinds: tuple[str | tuple[str], ...], rows: int) -> tuple[bytes, list[int]]:
+    """A file of zeros, and where each column's values end in it. A column of text is written as it is given."""
+    columns = [np.zeros(rows, kind) if isinstance(kind, str) else list(kind) for kind in kinds]
+    sink = pa.BufferOutputStream()
+    _write(sink, iter([as_table(dict(zip(names, columns, strict=True)))]), **_PLAIN)
     file = sink.getvalue()
     chunks = map(pq.read_metadata(pa.BufferReader(file)).row_group(0).column, range(len(names)))
     return file.to_pybytes(), [chunk.data_page_offset + chunk.total_compressed_size for chunk in chunks]
@@ -66,17 +67,27 @@ def _filled_blank(block: Block) -> bytearray | None:
     """A short table of plain numbers, which is one page for each column, with the values at the page's end.
 
     A sweep writes thousands of these, and pyarrow takes as long for one as the kernel does for 50 replications.
+    A single row may have text too: a summary's takes few values, such as the verdicts, so each gets its own blank.
     """
     if isinstance(block, pa.Table):
         return None
     columns = [np.asarray(values) for values in block.values()]
-    if not 0 < len(columns[0]) <= _SHORT or not {column.dtype.str for column in columns} <= {"<f8", "<i8", "|b1"}:
+    if not 0 < len(columns[0]) <= _SHORT:
         return None
-    blank, ends = _blank(tuple(block), "".join([column.dtype.kind for column in columns]), len(columns[0]))
+    kinds: list[str | tuple[str]] = []
+    for values, column in zip(block.values(), columns, strict=True):
+        if column.dtype.str in _NUMBERS:
+            kinds.append(column.dtype.str)
+        elif column.dtype.kind == "U" and len(column) == 1:
+            kinds.append((values[0],))
+        else:
+            return None
+    blank, ends = _blank(tuple(block), tuple(kinds), len(columns[0]))
     file = bytearray(blank)
-    for column, end in zip(columns, ends, strict=True):
-        values = (np.packbits(column, bitorder="little") if column.itemsize == 1 else column).tobytes()
-        file[end - len(values) : end] = values
+    for column, kind, end in zip(columns, kinds, ends, strict=True):
+        if kind in _NUMBERS:
+            values = (np.packbits(column, bitorder="little") if column.itemsize == 1 else column).tobytes()
+            file[end - len(values) : end] = values
     return file
 
 

@@ -17,3 +17,10 @@ def test_pyarrow_reads_back_what_was_written_by_either_route(tmp_path, rows):
         }
         write_parquet(tmp_path / "table", [columns])
         assert pq.read_table(tmp_path / "table").equals(pa.table(columns))
+
+
+def test_a_summary_keeps_its_own_text_and_numbers(tmp_path):
+    for number, text in enumerate(["meets", "not settled", "", "é\0", "meets", None]):
+        columns = {"before": [number / 3], "verdict": [text], "after": [number], "feasible": [number > 1]}
+        write_parquet(tmp_path / "table", [columns])
+        assert pq.read_table(tmp_path / "table").equals(pa.table(columns))
