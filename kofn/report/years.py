@@ -53,7 +53,9 @@ def years_in_words(case: Case, years: Columns) -> str:
             sentences.append(f"No year is clearly dearest, and about one in twenty takes {bad} or more.")
     if is_yearly and years["availability"][worst := _worst(years)] < 1:
         mean, bad = (spoken_availability(float(years[name][worst])) for name in ("availability", "availability_p5"))
-        tail = f"; in one life of twenty it has {bad} or less" if years["availability_p5"][worst] < 1 else ""
+        # Where rare long outages set the mean, one life in twenty is no worse than it.
+        is_worse = years["availability_p5"][worst] < years["availability"][worst]
+        tail = f"; in one life of twenty it has {bad} or less" if is_worse else ""
         sentences.append(f"Availability is lowest in year {years['year'][worst]}, at {mean}{tail}.")
         if not _is_beyond_luck(years, "availability", worst):
             sentences.append("That year is no further below the others than luck allows.")

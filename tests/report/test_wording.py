@@ -82,6 +82,15 @@ def test_a_dearest_year_is_named_only_beyond_luck():
     )
 
 
+@pytest.mark.parametrize(("percentile", "is_named"), [(0.8, True), (0.95, False)])
+def test_a_bad_life_is_named_only_if_it_is_below_the_mean(percentile, is_named):
+    years = {"year": np.arange(1, 3), "days": np.full(2, 365), "budget": np.zeros(2), "availability_se": np.zeros(2)}
+    years |= {"availability": np.array([1, 0.9]), "availability_p5": np.array([1, percentile])}
+    text = years_in_words(kofn.load_case(pumps(horizon="2 y")), years)
+    assert "lowest in year 2, at 90" in text
+    assert ("one life of twenty" in text) == is_named
+
+
 def test_a_limit_at_a_step_is_not_given_false_digits():
     row = {"label": "Demand", "limit": 1.000045, "limit_se": 0.0008, "cost_change_down": 0, "cost_change_up": 0}
     case, summary = kofn.load_case(pumps()), {"feasible": True}
@@ -195,6 +204,15 @@ def test_a_sweep_ranks_plans_but_not_conditions():
     plans = words(kofn.sweep({"strategy.subsystems.pump": [2, 1]}, **keys))
     assert "2 met the availability target of 80%" in plans
     assert "EUR, is job-1 (Number of pump: 1)" in plans
+
+
+def test_a_stored_sweep_is_told_from_one_case_for_each_target(monkeypatch, tmp_path):
+    values = {"case.availability_target": [0.5, 0.9999], "seed": [0, 1, 2]}
+    kofn.sweep(values, case=pumps(), strategy=ONE, replications=20, report=False, out=tmp_path / "run")
+    read = []
+    monkeypatch.setattr("kofn.results.run.load_case", lambda case: read.append(case) or kofn.load_case(case))
+    assert "3 met their availability targets" in words(kofn.load_run(tmp_path / "run"))
+    assert [case["availability_target"] for case in read] == [0.5, 0.9999]
 
 
 @pytest.mark.parametrize("name", ["optimize", "pareto", "sweep"])
