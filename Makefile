@@ -25,7 +25,7 @@ study: .venv/base
 
 bench: .venv/bench
 	for name in commands kernel_speed kernel_release offshore_speed search_quality search_peers search_plants search_suite fitting tables executors parallel emulation; do \
-	  $(BIN)/python -m experiments.$$name || exit; done
+	  POLARS_MAX_THREADS=1 $(BIN)/python -m experiments.$$name || exit; done
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
