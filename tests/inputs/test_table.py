@@ -149,7 +149,7 @@ def test_a_stray_cell_far_out_is_refused_before_the_sheet_is_laid_out(tmp_path):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (gzip.compress(b"mw\n1\n" * 99)[:20], "is damaged"),
+        (gzip.compress(b"mw\n1\n" * 99, mtime=0)[:20], "is damaged"),  # with the time in it, its id would vary
         (b"PAR1 and no more", "cannot be read as Parquet"),
         (b"\xd0\xcf\x11\xe0 and no more", "cannot be read as a workbook"),
         (b"<!DOCTYPE html><p>Log in", "is a web page"),
