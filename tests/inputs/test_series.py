@@ -1,7 +1,5 @@
-"""Times in tables. The values are invented, and the layouts are those of published files."""
+"""Times in small tables: how each is read, or why it is refused."""
 
-import gzip
-import io
 import re
 from itertools import count
 
@@ -11,39 +9,10 @@ import pytest
 
 import kofn
 from tests.builders import case
+from tests.inputs.series import demand, hours, rows
 
 EIGHT = (310, 520, 455, 490, 330, 510, 470, 350)
 HOUR = 1 / 24
-
-
-def rows(header, *columns):
-    return "\n".join([header, *(",".join(map(str, row)) for row in zip(*columns, strict=False))]) + "\n"
-
-
-def hours(form, *numbers):
-    return [form.format(number) for number in numbers]
-
-
-def demand(**keys):
-    return kofn.load_case(case(demand=keys)).demand
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(text, kind="csv", **keys):
-        path = tmp_path / f"load.{kind}"
-        if kind in ("csv", "gz"):
-            path.write_bytes(text.encode() if kind == "csv" else gzip.compress(text.encode()))
-            return demand(file=path, **keys)
-        frame = pd.read_csv(io.StringIO(text))
-        if kind == "frame":
-            return demand(values=frame, **keys)
-        frame.to_parquet(path) if kind == "parquet" else frame.to_excel(path, index=False)
-        return demand(file=path, **keys)
-
-    return read
-
-
 KINDS = ("csv", "gz", "parquet", "xlsx", "ods", "frame")
 HOURLY = hours("2031-01-01 {:02}:00", *range(8))
 SPRING = hours("2031-03-30 {:02}:00", 0, 1, 3, 4, 5, 6, 7, 8)
@@ -77,8 +46,8 @@ MONTH_NAMES = hours("Oct 20 2031 {}", "1:00AM", "2:00AM", "3:00AM", "4:00AM", "5
     ],
     ids=count(),
 )
-def test_every_source_gives_the_right_reading(read, kind, text, keys, values):
-    assert read(text, kind, step="1 h", **keys).values == values
+def test_every_source_gives_the_right_reading(read_series, kind, text, keys, values):
+    assert read_series(text, kind, step="1 h", **keys).values == values
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -95,177 +64,9 @@ def test_every_source_gives_the_right_reading(read, kind, text, keys, values):
     ],
     ids=count(),
 )
-def test_every_source_gets_the_same_refusals(read, kind, text, message):
+def test_every_source_gets_the_same_refusals(read_series, kind, text, message):
     with pytest.raises(kofn.InputError, match=re.escape(message)):
-        read(text, kind, step="1 h", column="mw")
-
-
-def year_in(zone, step="h"):
-    """The start of each step on the local clock, over both changes."""
-    return pd.date_range("2023-03-01", "2023-11-30", freq=step, tz=zone, inclusive="left")
-
-
-def loads(length):
-    return tuple(np.random.default_rng(0).integers(100, 9000, length).tolist())
-
-
-def settlement_periods():
-    times = year_in("Europe/London", "30min")
-    periods = (times - times.normalize()) // pd.Timedelta("30min") + 1
-    return "SETTLEMENT_DATE,SETTLEMENT_PERIOD,ND", times.strftime("%d-%b-%y").str.upper(), periods
-
-
-def hour_ending_24():
-    return "Hour Ending,ND", [
-        f"{time:%m/%d/%Y} {time.hour + 1:02}:00{' DST' * time.fold}" for time in year_in("America/Chicago")
-    ]
-
-
-def hour_25_last():
-    times = year_in("Europe/Madrid")
-    return "Fecha,Hora,ND", times.strftime("%d/%m/%Y"), (times - times.normalize()) // pd.Timedelta("1h") + 1
-
-
-def hour_25_in_its_place():
-    times = year_in("America/Los_Angeles")
-    return "OPR_DT,OPR_HR,ND", times.date, [25 if time.fold else time.hour + 1 for time in times]
-
-
-def with_a_column_of_zones():
-    times = year_in("America/New_York")
-    return (
-        '"Time Stamp","Time Zone",PTID,ND',
-        times.strftime("%m/%d/%Y %H:%M:%S"),
-        times.strftime("%Z"),
-        [61757] * len(times),
-    )
-
-
-def local_and_utc():
-    times, form = year_in("America/New_York"), "%m/%d/%Y %I:%M:%S %p"
-    return (
-        "datetime_beginning_ept,datetime_beginning_utc,ND",
-        times.strftime(form),
-        times.tz_convert("UTC").strftime(form),
-    )
-
-
-def date_and_hour():
-    times = year_in("UTC")
-    return "\\\\Hourly Report,,\n\\\\For 2023,,\nDate,Hour,ND", times.date, times.hour + 1
-
-
-def in_parts():
-    times = year_in("UTC", "30min")
-    return "Year,Month,Day,Period,ND", times.year, times.month, times.day, times.hour * 2 + times.minute // 30 + 1
-
-
-def hour_and_interval():
-    times = year_in("America/Chicago", "15min")
-    return "Delivery Date,Delivery Hour,Delivery Interval,ND", times.date, times.hour + 1, times.minute // 15 + 1
-
-
-def midnight_as_the_last_hour():
-    times = year_in("UTC")
-    return "Date,Time,ND", times.date, [f"{(hour + 1) % 24}:00" for hour in times.hour]
-
-
-def date_only_on_its_first_row():
-    times = year_in("UTC")
-    return "Date,HE,ND", np.where(times.hour == 0, times.date, ""), times.hour + 1
-
-
-def dates_alone():
-    return "Date,ND", year_in("Europe/Paris").date
-
-
-def unix_time():
-    return "timestamp,ND", year_in("UTC").as_unit("s").astype("int64")
-
-
-def southern_summer():
-    return "SETTLEMENTDATE,ND", year_in("Australia/Sydney", "30min").strftime("%Y/%m/%d %H:%M:%S")
-
-
-def with_no_year():
-    return "Date/Time,ND", [f" {time:%m/%d}  {time.hour + 1:02}:00:00" for time in year_in("UTC")]
-
-
-def a_year_from_july():
-    return "Time stamp,ND", pd.date_range("2022-07", periods=8760, freq="h").strftime('"%b %d, %I:%M %p"')
-
-
-def typical_year():
-    times = pd.date_range("2023", periods=8760, freq="h")
-    return "Date,Time,ND", [f"{t:%m/%d}/{1990 + t.month * 7 % 11}" for t in times], hours("{}:00", *(times.hour + 1))
-
-
-@pytest.mark.parametrize(
-    ("layout", "minutes"),
-    [
-        (settlement_periods, 30),
-        (hour_ending_24, 60),
-        (hour_25_last, 60),
-        (hour_25_in_its_place, 60),
-        (with_a_column_of_zones, 60),
-        (local_and_utc, 60),
-        (date_and_hour, 60),
-        (in_parts, 30),
-        (hour_and_interval, 15),
-        (midnight_as_the_last_hour, 60),
-        (date_only_on_its_first_row, 60),
-        (dates_alone, 60),
-        (unix_time, 60),
-        (southern_summer, 30),
-        (with_no_year, 60),
-        (a_year_from_july, 60),
-        (typical_year, 60),
-    ],
-)
-def test_a_publishers_layout_is_read_and_a_lost_row_is_found(read, layout, minutes):
-    header, *columns = layout()
-    values = loads(len(columns[0]))
-    text = rows(header, *columns, values)
-    keys = {"column": "nd", "step": "1 h"} if layout is dates_alone else {"column": "nd"}
-    profile = read(text, **keys)
-    assert (profile.values, profile.step) == (values, minutes / 1440)
-    lines = text.split("\n")
-    with pytest.raises(kofn.InputError, match=r"a gap|is 1 h, but"):
-        read("\n".join(lines[:1000] + lines[1001:]), **keys)
-
-
-def test_days_newest_first_with_hours_ending(read):
-    times = year_in("America/New_York").tz_localize(None)
-    frame = pd.DataFrame({"Datetime": times + pd.Timedelta("1h"), "MW": loads(len(times)), "day": times.date})
-    text = frame.sort_values("day", ascending=False, kind="stable").to_csv(columns=["Datetime", "MW"], index=False)
-    assert read(text).values == loads(len(times))
-
-
-def test_the_day_that_a_row_is_about_is_used_before_the_day_of_its_release(read):
-    days = pd.date_range("2031-01-01", periods=40)
-    released = days + pd.to_timedelta(["35h"] * 20 + ["85h"] + ["35h"] * 19)
-    assert read(rows("Applicable At,Applicable For,Value", released, days.date, loads(40))).values == loads(40)
-
-
-def test_a_skipped_hour_with_no_repeated_one_is_a_gap(read):
-    times = year_in("Europe/Berlin").tz_localize(None).unique()
-    with pytest.raises(kofn.InputError, match=r"the clocks go back .* the extra hour has no row"):
-        read(rows("time,mw", times, loads(len(times))))
-
-
-def test_days_by_hours_are_read_across_the_clock_changes(read):
-    times = year_in("Europe/Rome")
-    days = pd.Series(loads(len(times))).groupby(times.date).agg(list)
-    text = pd.DataFrame([day + [None] * (25 - len(day)) for day in days], days.index, range(1, 26)).to_csv(
-        index_label="Date"
-    )
-    assert read(text).values == loads(len(times))
-
-
-def test_an_hour_25_of_zeros_is_passed_over(read):
-    values = np.reshape(loads(72), (3, 24))
-    frame = pd.DataFrame(np.c_[values, [0, 0, 0]], pd.date_range("2031", periods=3), hours("hour{:02}", *range(1, 26)))
-    assert read(frame.to_csv(index_label="plan_date")).values == loads(72)
+        read_series(text, kind, step="1 h", column="mw")
 
 
 @pytest.mark.parametrize("mark", ["99.00", "-999", "MM"])
@@ -323,8 +124,8 @@ def test_a_weather_services_mark_for_no_value_is_a_gap(tmp_path, mark):
     ],
     ids=count(),
 )
-def test_steps_and_keys(read, text, keys, values, step):
-    profile = read(text, **keys)
+def test_steps_and_keys(read_series, text, keys, values, step):
+    profile = read_series(text, **keys)
     assert (profile.values, profile.step) == (values, pytest.approx(step))
 
 
@@ -375,9 +176,9 @@ def test_steps_and_keys(read, text, keys, values, step):
     ],
     ids=count(),
 )
-def test_a_refusal_names_its_line_and_its_cure(read, text, keys, message):
+def test_a_refusal_names_its_line_and_its_cure(read_series, text, keys, message):
     with pytest.raises(kofn.InputError, match=re.escape(message)):
-        read(text, **keys)
+        read_series(text, **keys)
 
 
 @pytest.mark.parametrize(("cells", "row"), [(["#N/A", 1, 2], 2), ([1, 2, "#DIV/0!"], 4)])
@@ -387,43 +188,8 @@ def test_a_formulas_error_at_either_end_of_a_lone_column_is_a_gap(tmp_path, cell
         demand(file=tmp_path / "load.xlsx", step=1)
 
 
-def test_clock_changes_and_unread_times_leave_a_note(read, caplog):
-    read(rows("time,mw", SPRING, EIGHT))
+def test_clock_changes_and_unread_times_leave_a_note(read_series, caplog):
+    read_series(rows("time,mw", SPRING, EIGHT))
     assert "a clock change at line 4" in caplog.text
-    assert read(rows("time,mw", hours("2031-W01-1 {}h", *range(8)), EIGHT), step="1 h").values == EIGHT
+    assert read_series(rows("time,mw", hours("2031-W01-1 {}h", *range(8)), EIGHT), step="1 h").values == EIGHT
     assert "check for gaps, repeats and order was not made" in caplog.text
-
-
-@pytest.mark.parametrize(
-    "values",
-    [
-        pd.DataFrame([0.8, 1.6, 2.4]),
-        pd.DataFrame({"mw": [0.8, 1.6, 2.4]}),
-        pd.Series([0.8, 1.6, 2.4], [7, 3, 5]),
-        pd.Series([2.4, 1.6, 0.8], pd.date_range("2031", periods=3, freq="h", tz="CET")[::-1]),
-        pd.Series([0.8, 1.6, 2.4], pd.period_range("2031", periods=3, freq="h")),
-        np.array([[0.8], [1.6], [2.4]]),
-        np.array([0.8, 1.6, 2.4], np.float32),
-    ],
-    ids=count(),
-)
-def test_values_from_python(values):
-    assert demand(values=values, step=pd.Timedelta("1h")).values == (0.8, 1.6, 2.4)
-    if len(values.shape) == 2:
-        assert demand(values=values, step=1, probabilities=np.array([0.5, 0.25, 0.25])).values == (0.8, 1.6, 2.4)
-
-
-@pytest.mark.parametrize(
-    ("values", "message"),
-    [
-        (np.array([np.nan, 1]), "row 1: column '0' has a gap"),
-        (np.ones((3, 2)), "which column to read: 0, 1"),
-        (np.ones((2, 2, 2)), "one or two dimensions"),
-        (np.array([]), "has 0 values"),
-        (pd.Series([1, 2], pd.date_range("2031", periods=2)), "step is 1 h, but the times are 1 d apart"),
-    ],
-    ids=count(),
-)
-def test_bad_values_from_python(values, message):
-    with pytest.raises(kofn.InputError, match=re.escape(message)):
-        demand(values=values, step="1 h")
