@@ -53,14 +53,18 @@ def _write(sink: Any, tables: Iterator[pa.Table], **options: Any) -> None:
 
 
 @lru_cache(maxsize=64)
-def _blank(names: tuple[str, ...], kinds: tuple[str | tuple[str], ...], rows: int) -> tuple[bytes, list[int]]:
-    """A file of zeros, and where each column's values end in it. A column of text is written as it is given."""
-    columns = [np.zeros(rows, kind) if isinstance(kind, str) else list(kind) for kind in kinds]
+def _blank(
+    names: tuple[str, ...], kinds: tuple[str, ...], rows: int, texts: tuple[tuple[str, str], ...]
+) -> tuple[bytes, dict[str, int]]:
+    """A file of zeros but for the named `texts`, and where each column's values end in it."""
+    columns: dict[str, Any] = {name: np.zeros(rows, kind) for name, kind in zip(names, kinds, strict=True)}
+    columns |= {name: [text] for name, text in texts}
     sink = pa.BufferOutputStream()
-    _write(sink, iter([as_table(dict(zip(names, columns, strict=True)))]), **_PLAIN)
+    _write(sink, iter([pa.table(columns)]), **_PLAIN)
     file = sink.getvalue()
-    chunks = map(pq.read_metadata(pa.BufferReader(file)).row_group(0).column, range(len(names)))
-    return file.to_pybytes(), [chunk.data_page_offset + chunk.total_compressed_size for chunk in chunks]
+    group = pq.read_metadata(pa.BufferReader(file)).row_group(0)
+    chunks = {name: group.column(number) for number, name in enumerate(names)}
+    return file.to_pybytes(), {name: c.data_page_offset + c.total_compressed_size for name, c in chunks.items()}
 
 
 def _filled_blank(block: Block) -> bytearray | None:
@@ -71,23 +75,19 @@ def _filled_blank(block: Block) -> bytearray | None:
     """
     if isinstance(block, pa.Table):
         return None
-    columns = [np.asarray(values) for values in block.values()]
-    if not 0 < len(columns[0]) <= _SHORT:
+    columns = {name: np.asarray(values) for name, values in block.items()}
+    kinds = {name: column.dtype.str for name, column in columns.items()}
+    rows = len(next(iter(columns.values())))
+    numbers = [name for name, kind in kinds.items() if kind in _NUMBERS]
+    texts = [(name, block[name][0]) for name, kind in kinds.items() if kind.startswith("<U") and rows == 1]
+    if not 0 < rows <= _SHORT or len(numbers) + len(texts) < len(columns):
         return None
-    kinds: list[str | tuple[str]] = []
-    for values, column in zip(block.values(), columns, strict=True):
-        if column.dtype.str in _NUMBERS:
-            kinds.append(column.dtype.str)
-        elif column.dtype.kind == "U" and len(column) == 1:
-            kinds.append((values[0],))
-        else:
-            return None
-    blank, ends = _blank(tuple(block), tuple(kinds), len(columns[0]))
+    blank, ends = _blank(tuple(columns), tuple(kinds.values()), rows, tuple(texts))
     file = bytearray(blank)
-    for column, kind, end in zip(columns, kinds, ends, strict=True):
-        if kind in _NUMBERS:
-            values = (np.packbits(column, bitorder="little") if column.itemsize == 1 else column).tobytes()
-            file[end - len(values) : end] = values
+    for name in numbers:
+        column, end = columns[name], ends[name]
+        values = (np.packbits(column, bitorder="little") if column.itemsize == 1 else column).tobytes()
+        file[end - len(values) : end] = values
     return file
 
 
