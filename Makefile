@@ -24,8 +24,9 @@ study: .venv/base
 	$(BIN)/python -m study
 
 bench: .venv/bench
-	for name in commands kernel_speed kernel_release offshore_speed search_quality search_peers search_plants search_suite fitting tables executors parallel emulation; do \
-	  POLARS_MAX_THREADS=1 $(BIN)/python -m experiments.$$name || exit; done
+	for name in commands kernel_speed kernel_release search_quality search_peers search_plants search_suite fitting tables executors parallel emulation; do \
+	  $(BIN)/python -m experiments.$$name || exit; done
+	POLARS_MAX_THREADS=1 $(BIN)/python -m experiments.offshore_speed
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
