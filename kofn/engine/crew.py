@@ -96,6 +96,8 @@ class Crew:
             while not is_done:
                 is_done = bool((await asyncio.wait([walking], timeout=journal.SECONDS_BETWEEN))[0])
                 await self._collect()
+                if not is_done and any(map(self._executor.actors.is_retired, hosts)):
+                    raise ActorLost("a node has been lost")
             await walking
         finally:
             walking.cancel()

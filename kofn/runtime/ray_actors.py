@@ -1,5 +1,6 @@
 """Ray actors that hold no core, whose loss is an exception of its own."""
 
+import contextlib
 from collections import defaultdict
 from typing import Any, NamedTuple
 
@@ -31,6 +32,7 @@ class Actor(NamedTuple):
 
     kind: str
     handle: Any
+    generation: int  # of its pool, when it was started
 
     async def call(self, method: str, *arguments: Any) -> Any:
         try:
@@ -51,11 +53,12 @@ class ActorPool:
 
     def __init__(self) -> None:
         self.replaced = 0
+        self._generation = 0
         self._classes: dict[str, Any] = {}
         self._idle: dict[str, list[Actor]] = defaultdict(list)
 
     def _start(self, kind: str) -> Actor:
-        return Actor(kind, self._classes[kind].remote())
+        return Actor(kind, self._classes[kind].remote(), self._generation)
 
     def take(self, kind: type) -> Actor:
         """An instance of `kind`, perhaps one that has been used before."""
@@ -66,17 +69,26 @@ class ActorPool:
         return self._idle[name].pop() if self._idle[name] else self._start(name)
 
     def give_back(self, actor: Actor) -> None:
-        self._idle[actor.kind].append(actor)
+        if not self.is_retired(actor):
+            self._idle[actor.kind].append(actor)
+
+    def retire_all(self) -> None:
+        """Those that are in use are for their holders to replace, by `revived`."""
+        self._generation += 1
+        self._idle.clear()
+
+    def is_retired(self, actor: Actor) -> bool:
+        return actor.generation != self._generation
 
     async def revived(self, actor: Actor) -> Actor:
-        """The actor if it answers, or else a new one."""
-        try:
-            await actor.call("__ray_ready__")
-        except ActorLost:
-            actor.kill()  # it may be only out of reach
-            self.replaced += 1
-            return self._start(actor.kind)
-        return actor
+        """The actor if it is not retired and answers, or else a new one."""
+        if not self.is_retired(actor):
+            with contextlib.suppress(ActorLost):
+                await actor.call("__ray_ready__")
+                return actor
+        actor.kill()  # it may be only out of reach
+        self.replaced += 1
+        return self._start(actor.kind)
 
     def close(self) -> None:
         """Ray ends an actor when its last handle goes."""

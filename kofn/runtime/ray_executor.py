@@ -1,5 +1,6 @@
 """Replications as batched Ray tasks, from the driver or from a path's actor."""
 
+import asyncio
 import math
 from collections import Counter
 from collections.abc import Callable, Coroutine
@@ -17,7 +18,7 @@ from kofn.runtime import remote
 from kofn.runtime.coroutines import complete
 from kofn.runtime.dispatch import Dispatcher, TaskCosts
 from kofn.runtime.ray_actors import RETRIES, ActorPool, as_run_error
-from kofn.runtime.watch import watched
+from kofn.runtime.watch import Nodes, watched
 from kofn.runtime.work import Model
 from kofn.simulation.batch import Batch
 
@@ -47,8 +48,10 @@ class Usage:
 
 
 @cache
-def _as_task(function: Callable[..., Any]) -> Any:
-    return ray.remote(num_cpus=1, max_retries=RETRIES)(function)
+def _as_task(function: Callable[..., Any], lost_nodes: frozenset[str]) -> Any:
+    """Ray queues alike tasks together. Ruling out the lost nodes starts a queue that waits for none of them."""
+    elsewhere = {"ray.io/node-id": f"!in({','.join(sorted(lost_nodes))})"} if lost_nodes else {}
+    return ray.remote(num_cpus=1, max_retries=RETRIES, label_selector=elsewhere)(function)
 
 
 class RayExecutor(Dispatcher):
@@ -61,12 +64,24 @@ class RayExecutor(Dispatcher):
         self.actors = ActorPool()
         self.usage = Usage()
         self._stored: WeakKeyDictionary[Model, ray.ObjectRef] = WeakKeyDictionary()
+        self._lost_nodes = frozenset[str]()
+        self._waits: set[asyncio.Timeout] = set()  # one for each task in flight
 
     def run(self, work: Coroutine[Any, Any, T]) -> T:
-        return complete(watched(work, self._recount))
+        return complete(watched(work, self._take_note))
 
-    def _recount(self, cores: int) -> None:
-        self.cores = self._all_cores = cores
+    def _take_note(self, nodes: Nodes) -> None:
+        """Whoever was talking to a node when its link was cut waits for many minutes, though Ray has given it up.
+
+        So after any loss, the tasks in flight and the actors start afresh.
+        """
+        if nodes.cores:
+            self.cores = self._all_cores = nodes.cores
+        if nodes.lost:
+            self._lost_nodes |= nodes.lost
+            self.actors.retire_all()
+            while self._waits:
+                self._waits.pop().reschedule(0)
 
     def share_with(self, submitters: int) -> None:
         """Count on a share of the cores only, as one of this many who submit tasks."""
@@ -82,11 +97,28 @@ class RayExecutor(Dispatcher):
     async def run_task(self, function: Callable[..., remote.Done], *arguments: Any) -> list[Any]:
         """Run `function` on one core of the cluster, again if that is lost. It takes kofn's fingerprint first."""
         try:
-            done = await _as_task(function).remote(fingerprint(WHOLE), *arguments)
+            done = None
+            while not done:
+                task = _as_task(function, self._lost_nodes).remote(fingerprint(WHOLE), *arguments)
+                done = await self._unless_a_node_is_lost(task)
         except Exception as error:
             raise as_run_error(error) from error
         self.usage.add(Usage(done.kernel_seconds, 1, Counter({done.node: done.replications})))
         return done.results
+
+    async def _unless_a_node_is_lost(self, task: ray.ObjectRef) -> remote.Done | None:
+        wait = asyncio.timeout(None)
+        try:
+            async with wait:
+                self._waits.add(wait)
+                return await task
+        except TimeoutError:
+            if not wait.expired():  # it is the task's own error
+                raise
+            ray.cancel(task)
+            return None
+        finally:
+            self._waits.discard(wait)
 
     async def _run_task(self, batches: list[tuple[Model, Batch]]) -> list[np.ndarray | Exception]:
         models = list(dict.fromkeys(model for model, _ in batches))

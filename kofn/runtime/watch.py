@@ -6,7 +6,7 @@ import logging
 import socket
 import threading
 from collections.abc import Callable, Coroutine
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import ray
 
@@ -16,6 +16,13 @@ T = TypeVar("T")
 _SECONDS_BETWEEN_LOOKS = 2.0
 _SECONDS_FOR_AN_ANSWER = 2.0
 _MISSES = 2  # in a row, before the head counts as lost
+
+
+class Nodes(NamedTuple):
+    """What a look at the cluster shows."""
+
+    cores: int
+    lost: set[str]  # the nodes that Ray has given up since the last look
 
 
 def connection_error(address: str, seconds: float) -> Exception | None:
@@ -28,42 +35,56 @@ def connection_error(address: str, seconds: float) -> Exception | None:
     return None
 
 
-def _watch(stop: threading.Event, on_cores: Callable[[int], None]) -> str | None:
-    """Gives what was lost, or None when told to stop."""
+def _all_nodes() -> dict[str, Any]:
+    """Dead ones too. Empty if the head does not answer in time."""
     worker: Any = ray._private.worker.global_worker
+    try:
+        nodes = worker.gcs_client.get_all_node_info(timeout=_SECONDS_FOR_AN_ANSWER)
+    except ray.exceptions.RayError:
+        return {}
+    return {key.hex(): node for key, node in nodes.items()}
+
+
+def _lost(nodes: dict[str, Any]) -> set[str]:
+    """An idle node that an autoscaler has removed is no loss."""
+    dead = {key: node.death_info for key, node in nodes.items() if node.state != node.ALIVE}
+    return {key for key, death in dead.items() if death.reason != death.AUTOSCALER_DRAIN_IDLE}
+
+
+def _watch(stop: threading.Event, on_look: Callable[[Nodes], None]) -> str | None:
+    """Gives what was lost, if the work cannot go on without it, or None when told to stop."""
     context = ray.get_runtime_context()
     address, own_node = context.gcs_address, context.get_node_id()
-    misses, had_cores = 0, True
+    misses, had_cores, lost_before = 0, True, _lost(_all_nodes())
     while not stop.wait(_SECONDS_BETWEEN_LOOKS):
         # The system answers for a head that is only busy.
         misses = misses + 1 if connection_error(address, _SECONDS_FOR_AN_ANSWER) else 0
         if misses == _MISSES:
             return f"Ray's head at {address} no longer answers"
-        if misses:
+        if misses or not (nodes := _all_nodes()):
             continue
-        try:
-            nodes = worker.gcs_client.get_all_node_info(timeout=_SECONDS_FOR_AN_ANSWER)
-        except ray.exceptions.RayError:
-            continue
-        alive = {key.hex(): node for key, node in nodes.items() if node.state == node.ALIVE}
+        alive = {key: node for key, node in nodes.items() if node.state == node.ALIVE}
         if own_node not in alive:
             return "the Ray node that kofn is connected to has stopped"
         cores = int(sum(node.resources_total.get("CPU", 0) for node in alive.values()))
-        if cores:
-            on_cores(cores)
-        elif had_cores:
+        lost = _lost(nodes)
+        on_look(Nodes(cores, lost - lost_before))
+        if had_cores and not cores:
             logging.getLogger("kofn").warning("The cluster has no cores now. Waiting for a node to join.")
-        had_cores = bool(cores)
+        had_cores, lost_before = bool(cores), lost
     return None
 
 
-async def watched(work: Coroutine[Any, Any, T], on_cores: Callable[[int], None]) -> T:
+async def watched(work: Coroutine[Any, Any, T], on_look: Callable[[Nodes], None]) -> T:
     """The result of `work`. If Ray is lost first, `work` is cancelled, which saves it, and the loss is a RunError."""
     loop, task, stop = asyncio.get_running_loop(), asyncio.create_task(work), threading.Event()
     losses: list[str] = []
 
+    def tell(nodes: Nodes) -> None:
+        loop.call_soon_threadsafe(on_look, nodes)
+
     def watch() -> None:
-        if loss := _watch(stop, on_cores):
+        if loss := _watch(stop, tell):
             losses.append(loss)
             # Said here too, since a call into Ray may hold up the main thread until Ray ends the process.
             logging.getLogger("kofn").error("Ray is lost. A run with a folder can be finished by kofn resume.")

@@ -12,7 +12,7 @@ import pytest
 import kofn
 from kofn.simulation.kernel import cache
 from tests.builders import KOFN
-from tests.runtime.processes import LOOPBACK, Brake, Family, assert_same_results, checkpoints, wait_until
+from tests.runtime.processes import LOOPBACK, Brake, Family, assert_same_results, checkpoints, start_kofn, wait_until
 
 HEAD = "10.77.0.1:6379"
 RAY_START = [sys.executable, "-m", "ray.scripts.scripts", "start", "--block", "--num-cpus=1"]
@@ -50,7 +50,7 @@ class Network:
         home = stack.enter_context(tempfile.TemporaryDirectory(dir="/tmp"))  # short, for Ray's sockets
         environment = LOOPBACK | IMPATIENT | brake.environment | {"RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "1"}
         environment |= dict.fromkeys(("HOME", "TMPDIR", "RAY_TMPDIR", "NUMBA_CACHE_DIR"), home)
-        self.brake = brake
+        self.brake, self.linked = brake, [1, 2]
         self.switch, *self.nodes = (Host(stack, home, environment) for _ in range(4))
         self.switch.ip("link add bridge0 up type bridge")
         for number, node in enumerate(self.nodes):
@@ -65,6 +65,13 @@ class Network:
         self.rays += [self._start_ray(number, f"--address={HEAD}") for number in (1, 2)]
         for ray in self.rays:
             assert any("--block" in line for line in ray.head.stdout), ray.head.stderr.read()
+
+    def cut_while_at_work(self, number):
+        """Packets vanish, and no side is told."""
+        wait_until(lambda: self.rays[number].members("ray::replicate"))
+        self.switch.ip(f"link set port{number} nomaster")
+        self.linked.remove(number)
+        self.brake.release()
 
     def _start_ray(self, number, *options):
         own = f"--node-ip-address=10.77.0.{number + 1}", "--object-store-memory=100000000"
@@ -103,11 +110,19 @@ def test_a_link_that_is_cut_for_good_changes_no_bit(network, undisturbed):
     network.brake.apply()
     run = head.start(*KOFN, *arguments, f"executor.address={HEAD}", "out=cut")
     wait_until(lambda: checkpoints(head.home / "cut") >= 2)
-    actors = [len(ray.members("ray::PathActor") + ray.members("ray::RegionTable")) for ray in network.rays]
-    lost = max((1, 2), key=actors.__getitem__)
-    wait_until(lambda: network.rays[lost].members("ray::replicate"))
-    network.switch.ip(f"link set port{lost} nomaster")  # packets vanish, and no side is told
-    network.brake.release()
+    # Where the node has no actor, no actor's death tells of the loss.
+    network.cut_while_at_work(min(network.linked, key=lambda node: len(network.rays[node].members("ray::PathActor"))))
     run.finish()
-    assert kofn.load_run(head.home / "cut").info["executor"]["actors_replaced"] >= min(1, actors[lost])
     assert_same_results(expected, head.home / "cut")
+
+
+def test_the_drivers_own_tasks_outlast_a_cut_link(network, tmp_path):
+    arguments = ["evaluate", "strategy=opportunistic", "replications=30000", "report=false"]
+    head = network.nodes[0]
+    network.brake.apply()
+    run = head.start(*KOFN, *arguments, f"executor.address={HEAD}", "out=evaluated")
+    network.cut_while_at_work(network.linked[0])
+    with start_kofn(*arguments, "executor=serial", "out=serial", cwd=tmp_path) as serial:
+        serial.finish()
+    run.finish()
+    assert_same_results(tmp_path / "serial", head.home / "evaluated")
