@@ -11,10 +11,10 @@ from kofn.model.decisions.base import Draws
 from kofn.search.effects import Effects
 from kofn.search.evidence import Evidence, Ladder
 from kofn.search.goal import Goal, log_cost
-from kofn.search.last_race import LastRaces
 from kofn.search.path import Ask
 from kofn.search.race import STRICT, race_price
 from kofn.search.selection import Finalist, Selection, margin_to_aim_at
+from kofn.search.settling import SettlingRaces
 from kofn.search.simplify import Simplifier
 from kofn.search.space import Space, Vector
 
@@ -23,6 +23,7 @@ _RACES = 16  # that its allowance would cover on the rung on which it begins
 _COARSEST = 0.006  # of the cost: a first score with a larger error than this would tell nothing new
 _FOR_THE_LAST = 0.7  # of that allowance is kept for the last race; less where there are many moves
 _FIRST_ROUND = 0.004  # of the race's allowance, for each plan
+_SETTLING, _MOST_SETTLING = 0.4, 6  # of the reserve, but at most so many times the allowance
 _CLOSE = 0.005  # of the cost, for a plan to be close to the winner
 _PLAUSIBLE = 0.2  # chance of meeting the target
 _WORTH_A_RERUN = 0.002  # of the cost
@@ -36,6 +37,8 @@ class Conclusion:
     to_report: int = 0  # the replications that should show the winner to meet its target
     fresh_used: int = 0
     how_sure: dict[str, Any] = field(default_factory=dict)  # columns of the summary
+    is_confirmed: bool = False
+    log_cost: float = math.inf  # as the search believes it
 
 
 @dataclass
@@ -49,7 +52,7 @@ class LastPath:
     width: int  # of a race
     known: dict[Vector, int]  # scored plans, each with its rung
     allowance: int
-    reserve: int  # for confirming a plan that is worth it
+    reserve: int  # for settling an open decision, and confirming a plan that is worth it
     reporting: int  # replications that are set aside for the winner
     fresh: int  # the number of the first replication that has not been used
     rivals: int  # at most
@@ -58,7 +61,7 @@ class LastPath:
     def walk(self) -> Generator[Ask, Any, Conclusion]:
         for_confirming = int(CONFIRMING * self.allowance)
         evidence = Evidence(self.goal, self.ladder, self.allowance - for_confirming, self.noise)
-        races = LastRaces(self.space, evidence, Draws(self.seed, "last", self.goal.number), self.width)
+        races = SettlingRaces(self.space, evidence, Draws(self.seed, "last", self.goal.number), self.width)
         yield from evidence.recall(self.known)
         races.fit(self.start)
         races.margin = margin_to_aim_at(evidence.noise, 1.5 * for_confirming, self.reserve)
@@ -67,11 +70,12 @@ class LastPath:
         )
         yield from races.descend(lowest, until=int(evidence.left * _FOR_THE_LAST / max(1, self.width / 70)))
         yield from races.last_race(self.ladder.rung_near(_FIRST_ROUND * evidence.left))
+        reserve = yield from self._settle(races, lowest)
 
         finalists, left = _finalists(races.effects), evidence.left + for_confirming
         evidence.left = left // 8  # for simplifying
         simplifier = Simplifier(self.space, evidence)
-        selection = Selection(self.goal, evidence.noise, left - evidence.left, self.reserve, self.reporting, self.fresh)
+        selection = Selection(self.goal, evidence.noise, left - evidence.left, reserve, self.reporting, self.fresh)
         tried: dict[Vector, Vector] = {}  # each plan as it was tested, and as the search knows it
         for vector, saving in selection.order(list(finalists.values()), self.space):
             if vector in tried.values():
@@ -98,7 +102,25 @@ class LastPath:
                     rivals.append(vector)
         undecided = {tried[plan] for plan in selection.undecided}
         how_sure = _how_sure(own, others, undecided, self.trails, same={winner, own.vector})
-        return Conclusion(winner, rivals, to_report=selection.to_report, fresh_used=selection.used, how_sure=how_sure)
+        return Conclusion(
+            winner,
+            rivals,
+            to_report=selection.to_report,
+            fresh_used=selection.used,
+            how_sure=how_sure,
+            is_confirmed=winner not in selection.rejected and winner not in selection.undecided,
+            log_cost=own.log_cost,
+        )
+
+    def _settle(self, races: SettlingRaces, rung: int) -> Generator[Ask, Any, int]:
+        """On a part of the reserve, and then on half of what the races have left. Gives what remains of the reserve."""
+        evidence, own = races.evidence, races.evidence.left
+        drawn = int(min(_SETTLING * self.reserve, _MOST_SETTLING * self.allowance))
+        evidence.left = allowed = drawn + own // 2
+        yield from races.settle(rung)
+        spent = allowed - evidence.left
+        evidence.left = own - max(0, spent - drawn)
+        return self.reserve - min(spent, drawn)
 
 
 def _finalists(effects: Effects) -> dict[Vector, Finalist]:

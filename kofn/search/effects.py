@@ -12,11 +12,13 @@ from threadpoolctl import ThreadpoolController
 
 from kofn.model.decisions.base import Values
 from kofn.search.evidence import Evidence, Observations
+from kofn.search.goal import Goal
 from kofn.search.space import Space, Vector
 
 Choice = tuple[int, Values]  # the number of a decision, and values for it
 _FEWEST_KEPT, _KEPT_A_MOVE = 260, 6  # plans in one model, and those for each move beyond the first 20
 _OUTCLASSED = 0.005  # of the cost
+_WRECKED, _FAR = 0.5, 2.0  # an availability, and a shortfall beyond that of the centre
 _DEAREST = 0.5  # price of a unit of shortfall
 # Each pair is for the logarithm of cost and for the shortfall.
 _FIRST_SIZE = np.array([0.1, 1.5])  # of an effect, before anything is known
@@ -67,7 +69,8 @@ class Effects:
         self.centre, self._choices, scored = centre, choices, list(evidence.scores)
         rows, (self._centre_row,) = choices.of(scored), choices.of([centre])
         seen, distances = evidence.observations(), (rows != self._centre_row).sum(axis=1)
-        kept = np.flatnonzero(~_are_outclassed(seen, int(distances.argmin())))
+        nearest = int(distances.argmin())
+        kept = np.flatnonzero(~_are_outclassed(seen, nearest) & ~_are_wrecks(seen, nearest, evidence.goal))
         kept = kept[most_telling(seen.replications[kept], distances[kept], width)]
         self.plans, rows = [scored[index] for index in kept.tolist()], rows[kept]
         every = list(choices.numbers)
@@ -176,6 +179,12 @@ def _are_outclassed(seen: Observations, centre: int) -> np.ndarray:
         _DEAREST if seen.values[centre, 1] < 0 else 1e6
     )  # short of the target, any plan that is nearer may be needed
     return (cost > _OUTCLASSED) & (cost + price * shortfall > _OUTCLASSED)
+
+
+def _are_wrecks(seen: Observations, centre: int, goal: Goal) -> np.ndarray:
+    """The plans that are mostly down. They are cheap because nothing is mended, which no other change makes up for."""
+    shortfalls = seen.values[:, 1]
+    return shortfalls > max(goal.shortfall_at(_WRECKED), max(shortfalls[centre], 0) + _FAR)
 
 
 def most_telling(replications: np.ndarray, distances: np.ndarray, width: int) -> np.ndarray:

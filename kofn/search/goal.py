@@ -52,11 +52,14 @@ class Goal:
         floor = max(1 - self.target, 1e-9) * math.exp(SAFEST)  # keeps them finite where no outage was seen
         return (availability + 1e-6) / (1 - availability + floor)
 
+    def shortfall_at(self, availability: float) -> float:
+        return math.log(self._odds(self.target) / self._odds(availability))
+
     def shortfall(self, score: Score) -> float:
         """In log-odds, and negative beyond the target. On this scale the effects of separate moves roughly add up."""
         if not self.target:
             return SAFEST
-        shortfall = math.log(self._odds(self.target) / self._odds(score.availability))
+        shortfall = self.shortfall_at(score.availability)
         if not self.assurance:
             return shortfall
         odds = math.exp(-_STEEPNESS * shortfall)

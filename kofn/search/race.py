@@ -20,6 +20,7 @@ STRICT = 5.0  # a weight of the shortfall that no saving makes up for
 _KNOWN_MOVES = 16  # tried again in a race, beside all those whose effect is unknown
 _MOST_MOVES = 240
 _PRICES = np.append(0, np.geomspace(0.002, 0.5, 17))
+_NEARBY = 2.5  # of a shortfall: plans that are further short say nothing of its price
 _HOPE = 1.5  # standard errors by which a plan may be better than it seems, and so deserve more replications
 _NOVELTY = 0.7  # more of them for a plan that is little known, since the model's errors have long tails
 _CAUTION = 0.5  # standard errors by which a plan is taken to be worse when one is chosen
@@ -88,7 +89,8 @@ class Races:
 
     def _going_price(self) -> float:
         """Of the shortfall: that at which the best plans short of the target and beyond it are equally good."""
-        cost, shortfall = self.effects.beliefs.means.T
+        means = self.effects.beliefs.means
+        cost, shortfall = means[means[:, 1] <= max(means[:, 1].min(), 0) + _NEARBY].T
         return _PRICES[np.round(cost + _PRICES[:, None] * (shortfall + self.margin), 9).min(axis=1).argmax()]
 
     def _trade_offs(self, beliefs: Beliefs, caution: float) -> np.ndarray:

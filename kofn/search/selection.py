@@ -18,6 +18,7 @@ _Z_CONFIRM = 2.5  # above 1.96, since the test looks several times
 _Z_FRESH, _Z_POOLED = 1.5, 3.2
 _Z_REJECT = 2.5
 _Z_REPORT = 4.0  # the reported figures should be this many standard errors beyond the target, to show it again
+_AMPLE, _FOR_SHOWING = 3, 0.1  # they get that many times as much, for at most this share of the reserve
 _TEST_SHARE = 0.35  # of what is left for a plan; the rest is for reporting it
 _MOST_FOR_A_TEST = 0.6  # of what is left, so that the next plan can be tested too
 _LEAST_CHANCE = 0.2  # of being confirmed, for a plan to be tried
@@ -71,7 +72,7 @@ class Selection:
         return left if saving > WORTH_MORE else min(left, self.allowance)
 
     def order(self, finalists: list[Finalist], space: Space) -> Iterator[tuple[Vector, float]]:
-        """The plans to try, each with what it would save on a likely one: risky ones, safe ones, larger ones."""
+        """The plans to try, each with what it saves on the next likely one: risky ones, safe ones, larger ones."""
         margin = margin_for(self.noise, self.allowance)
 
         def cost_with_risk(each: Finalist) -> float:
@@ -81,9 +82,9 @@ class Selection:
         by_cost = sorted(finalists, key=lambda each: (cost_with_risk(each), each.vector))
         safe = [each for each in by_cost if each.chance_beyond(margin) > 0.9]
         safe_cost, tried = safe[0].log_cost if safe else math.inf, 0
-        likely_cost = next((each.log_cost for each in by_cost if each.chance_beyond(margin) > 0.5), math.inf)
-        for each in by_cost:
-            saving = likely_cost - each.log_cost
+        likely = [place for place, each in enumerate(by_cost) if each.chance_beyond(margin) > 0.5]
+        for place, each in enumerate(by_cost):
+            saving = next((by_cost[later].log_cost for later in likely if later > place), math.inf) - each.log_cost
             is_likely = each.chance_beyond(margin_for(self.noise, self._limit(saving))) > _LEAST_CHANCE
             is_affordable = tried < _RISKY and 2 * self.spent <= self.allowance + self.reserve
             if safe_cost - each.log_cost > INDIFFERENCE and is_likely and is_affordable:
@@ -112,7 +113,7 @@ class Selection:
         is_open = known and goal.attained(known, -_Z_REJECT) >= goal.required  # or else a short test will reject it
         expected = self._needed(known, _Z_CONFIRM) if known and is_open else 0
         fewest = max(_FEWEST, min(limit, self.allowance) / 30)  # a short test could miss the rare long outages
-        count = int(min(limit, max(fewest, min(1.3 * expected, limit / 2))))
+        count = int(min(limit, max(fewest, min(1.3 * expected, limit / 2, self.allowance / 4))))
         score = None
         while True:
             done = score.replications if score else 0
@@ -122,14 +123,16 @@ class Selection:
             score = self.scores[vector] = score.joined(more) if score else more
             pooled = score.joined(known) if known else score
             if self._is_confirmed(score, pooled):
-                self.to_report = int(min(self._needed(pooled, _Z_REPORT), self._limit(saving) + self.reporting))
+                self.to_report = int(
+                    min(self._to_show(pooled), self._limit(saving) + self.reporting + _FOR_SHOWING * self.reserve)
+                )
                 return True
             if goal.attained(score, -_Z_REJECT) < goal.required:
                 self.rejected.add(vector)
                 return False
             if count == limit or (count >= limit / 8 and self._is_out_of_reach(pooled, limit)):
                 if self._is_safe_by_others(score):
-                    needed = self._needed(score, _Z_REPORT)
+                    needed = self._to_show(score)
                     self.to_report = int(needed) if needed <= self._limit(saving) else 0
                     return True
                 self.undecided.append(vector)
@@ -160,6 +163,13 @@ class Selection:
         variance = score.availability_squares / max(1, score.replications - 1) / down**2
         # However far beyond the target it is, a verdict takes a few outages.
         return variance * max(z * z / math.log((1 - goal.target) / down) ** 2, z)
+
+    def _to_show(self, score: Score) -> float:
+        """The replications to report a plan on. More if there is a reserve: a score that has just passed a test
+        flatters a plan, and may lack the rare long outages that other plans have shown."""
+        needed = self._needed(score, _Z_REPORT)
+        by_others = self.noise * (_Z_REPORT / min(self.goal.shortfall(score), -1e-9)) ** 2
+        return min(_AMPLE * max(needed, by_others), needed + _FOR_SHOWING * self.reserve)
 
     def _is_out_of_reach(self, score: Score, limit: int) -> bool:
         """Even if it is a standard error better than it seems."""

@@ -4,7 +4,7 @@ Paths pool what they know only between stages, so their timing within a stage ca
 """
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import chain, groupby
 from typing import NamedTuple
 
@@ -47,6 +47,20 @@ _MOST_ITERATIONS = 100  # of a path in a stage
 _FIRST_OUTAGES = 2  # that a plan at the target should have in its first score
 
 
+@dataclass
+class _Rarity:
+    """What a goal draws from the reserve where outages are too rare for the planned replications."""
+
+    planned: float  # for the goal
+    first_score: float  # the replications that this affords a neighbour in the first stage
+    most: float
+    drawn: int = 0
+
+    def draw(self, schedule: Schedule, noise: float) -> None:
+        lacking = _FIRST_OUTAGES * noise / max(self.first_score, 1) - 1
+        self.drawn += schedule.plan_more(min(lacking * self.planned, self.most) - self.drawn)
+
+
 class _Search:
     def __init__(self, engine: Engine, problem: Problem, settings: AdaptiveSearch, schedule: Schedule) -> None:
         self._engine, self._problem, self._settings, self._schedule = engine, problem, settings, schedule
@@ -59,6 +73,7 @@ class _Search:
         self._paths = settings.paths or _PATHS
         self._candidates = list(problem.starts)  # surveyed, or stood on by a path
         self._noise = 0.0
+        self._for_rarity: _Rarity
         self._promised = 0  # replications, for reporting the winners so far
         self._fresh = SELECTION  # the first fresh replication that is unused
 
@@ -75,6 +90,8 @@ class _Search:
                 best = self._best(goal)
                 others = other_makes(self._space, goal, best) if stage.explores else []
                 await self._survey(goal, others + smaller_fleets(self._space, goal, best), self._allowance())
+            # The first survey sees few plans near the target, and so may underrate how rare their outages are.
+            self._for_rarity.draw(self._schedule, self._noise)
             allowance, before = self._allowance(), len(self._engine.steps)
             if reactive and not stage.explores:
                 baseline = await self._run_with_baseline(goal, stage, allowance, reactive)
@@ -139,9 +156,8 @@ class _Search:
             power = GROWTH ** Ladder(1).rung_near(first_score / GROWTH)
             self._ladder = Ladder(max(1, min(self._settings.replications or power, int(allowance / share) // 10)))
         await self._survey(goal, [*self._problem.starts, *first_guesses(self._space, goal)], allowance)
-        lacking = _FIRST_OUTAGES * self._noise / max(first_score, 1) - 1
-        most = self._schedule.reserve / 2 / (len(self._problem.goals) - goal.number)
-        self._schedule.plan_more(min(lacking * allowance / share, most))
+        most = self._schedule.reserve / 4 / (len(self._problem.goals) - goal.number)
+        self._for_rarity = _Rarity(allowance / share, first_score, most)
 
     async def _survey(self, goal: Goal, vectors: list[Vector], allowance: int) -> None:
         vectors = list(dict.fromkeys(vectors))[: max(1, allowance // self._ladder.base)]
@@ -221,4 +237,10 @@ async def search(
 ) -> list[Conclusion]:
     """One for each goal. Later goals build on the earlier, and get half as much."""
     whole = _Search(engine, problem, settings, schedule)
-    return [await whole.for_goal(goal, with_baseline=with_baseline) for goal in problem.goals]
+    conclusions = [await whole.for_goal(goal, with_baseline=with_baseline) for goal in problem.goals]
+    # A plan for a higher target meets the first too, and may have turned out cheaper.
+    higher = [
+        each for each, goal in zip(conclusions, problem.goals, strict=True) if goal.target > problem.goals[0].target
+    ]
+    first = min([conclusions[0], *(each for each in higher if each.is_confirmed)], key=lambda each: each.log_cost)
+    return [first, *conclusions[1:]]
