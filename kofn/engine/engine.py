@@ -117,8 +117,8 @@ class PathEngine:
         if self._changed:
             for vector in self._changed:
                 blocks = self._known[vector]
-                if spans := sorted(span for span in blocks if span[0] < SELECTION):
-                    self._totals[vector] = joined(blocks[span] for span in spans)
+                if own := [blocks[span] for span in sorted(blocks) if span[0] < SELECTION]:
+                    self._totals[vector] = joined(own)
             self._totals, self._changed = {vector: self._totals[vector] for vector in sorted(self._totals)}, set()
         return dict(self._totals)
 

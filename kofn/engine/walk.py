@@ -47,6 +47,8 @@ def add_blocks(blocks: Blocks, more: Blocks) -> int:
     for vector, scores in more.items():
         if scores:
             held = blocks.setdefault(vector, {})
-            gained += sum(stop - first for first, stop in scores.keys() - held.keys())
-            held |= scores
+            for span, score in scores.items():
+                if span not in held:
+                    held[span] = score
+                    gained += span[1] - span[0]
     return gained

@@ -97,17 +97,17 @@ class Archive:
     """All the scores so far, from which each path gets those that tell most about its start."""
 
     def __init__(self, space: Space, ladder: Ladder, scores: dict[Vector, Score], width: int) -> None:
-        self._vectors, self._ladder, self._width = list(scores), ladder, width
-        self._table = np.array(self._vectors, np.int32).reshape(len(scores), len(space.variables))
+        self._vectors, self._width = list(scores), width
+        table = np.array(self._vectors, np.int32).reshape(len(scores), len(space.variables))
         self._replications = np.array([score.replications for score in scores.values()])
-        self._firsts = [span.start for span in space.spans]
-        self._is_allowed = np.asarray(((self._table >= space.lows) & (self._table <= space.highs)).all(axis=1))
+        counts, kinds = np.unique(self._replications, return_inverse=True)
+        self._rungs = np.array([ladder.rung_near(count) for count in counts.tolist()], int)[kinds].tolist()
+        self._columns, self._spans = np.ascontiguousarray(table.T), space.spans
+        self._is_allowed = np.asarray(((table >= space.lows) & (table <= space.highs)).all(axis=1))
 
     def near(self, start: Vector) -> dict[Vector, int]:
         """Each with its rung."""
-        distances = np.logical_or.reduceat(self._table != start, self._firsts, axis=1).sum(axis=1)
+        differs = self._columns != np.array(start, np.int32)[:, None]
+        distances = np.sum([differs[span].any(axis=0) for span in self._spans], axis=0, dtype=np.int32)
         indexes = most_telling(self._replications * self._is_allowed, distances, self._width)
-        return {
-            self._vectors[index]: self._ladder.rung_near(self._replications[index])
-            for index in indexes[self._is_allowed[indexes]].tolist()
-        }
+        return {self._vectors[index]: self._rungs[index] for index in indexes[self._is_allowed[indexes]].tolist()}
