@@ -20,7 +20,7 @@ MOST_REPORTED = 1_000_000  # unless more are asked for
 _USUAL, _USUAL_EFFORT, _USUAL_WIDTH = 48_000, 1500, 66
 _LEAST_PLANNED = 1500
 _ENOUGH, _AFFORDABLE_EFFORT = 15_000, 1e9  # dear replications are cut below the first only to stay within the second
-_MOST_EFFORT = 1.1e9  # that a search goes on to while its decision is open, or its target too rare for the plan
+_MOST_EFFORT = 1e9  # that a search goes on to while its decision is open, or its target too rare for the plan
 _MOST_IN_ALL = 20_000_000
 _EFFORT_TO_START = 30  # a replication, whatever is in it
 
