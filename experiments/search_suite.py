@@ -6,7 +6,8 @@
 import argparse
 import time
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import kofn
@@ -15,6 +16,12 @@ from experiments.suite import exact, plants
 
 HELD_OUT = 1000
 JUDGING = {"replications": 5000, "seed": 987_654, "executor": "serial"}
+FIVE_NINES_BEST = {
+    "subsystems": {"grid": 1, "gen2MW": 3},
+    "thresholds": {"start": {"preventive": 1, "opportunistic": 1, "restore_to": 1}},
+    "inspect_every": "21 d",
+    "teams": 2,
+}
 
 EXACT: dict[str, Callable[[int], exact.ExactCase]] = {
     "modules": partial(exact.clear_cut, exact.modules, target=0.999995),
@@ -107,9 +114,24 @@ def other_row(name: str, generation: int, seeds: range, *, with_peers: bool) -> 
     return _row(name, case, results, min(result.cost for result in found if not result.misses), 0.005)
 
 
+def five_nines_row(seeds: range) -> tuple:
+    """Its best plan is known from long simulations, not from theory."""
+    case = kofn.load_case(Path(exact.__file__).with_name("five_nines.yaml"))
+    best = kofn.load_strategy(FIVE_NINES_BEST)
+
+    @cache
+    def judge(plan: kofn.Strategy) -> tuple[float, bool]:
+        summary = kofn.evaluate(case, plan, **JUDGING | {"replications": 100_000}).summary
+        return summary["cost"], summary["verdict"] == "misses"
+
+    results = [_searched(case, seed, judge, bounds={"subsystems": {"grid": 1}}) for seed in seeds]
+    return _row("five_nines", case, results, judge(best)[0], 1e-9)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--cases", nargs="+", choices=[*EXACT, *OTHERS], default=[*EXACT, *OTHERS])
+    names = [*EXACT, "five_nines", *OTHERS]
+    parser.add_argument("--cases", nargs="+", choices=names, default=names)
     parser.add_argument("--seeds", type=int, default=20, help="for each case that is enumerated")
     parser.add_argument("--other-seeds", type=int, default=20, help="for each other case")
     parser.add_argument(
@@ -122,6 +144,8 @@ def main() -> None:
     for name in options.cases:
         if name in EXACT:
             row = exact_row(name, options.generation, range(options.seeds))
+        elif name == "five_nines":
+            row = five_nines_row(range(options.seeds))
         else:
             row = other_row(name, options.generation, range(options.other_seeds), with_peers=not options.no_peers)
         print(f"| {' | '.join(map(str, row))} |", flush=True)

@@ -18,7 +18,7 @@ _Z_CONFIRM = 2.5  # above 1.96, since the test looks several times
 _Z_FRESH, _Z_POOLED = 1.5, 3.2
 _Z_REJECT = 2.5
 _Z_REPORT = 4.0  # the reported figures should be this many standard errors beyond the target, to show it again
-_AMPLE, _FOR_SHOWING = 3, 0.1  # they get that many times as much, for at most this share of the reserve
+_AMPLE, _FOR_SHOWING = 3, 0.2  # a second look or a report: so many times as much, up to this of the reserve
 _TEST_SHARE = 0.35  # of what is left for a plan; the rest is for reporting it
 _MOST_FOR_A_TEST = 0.6  # of what is left, so that the next plan can be tested too
 _LEAST_CHANCE = 0.2  # of being confirmed, for a plan to be tried
@@ -114,7 +114,7 @@ class Selection:
         expected = self._needed(known, _Z_CONFIRM) if known and is_open else 0
         fewest = max(_FEWEST, min(limit, self.allowance) / 30)  # a short test could miss the rare long outages
         count = int(min(limit, max(fewest, min(1.3 * expected, limit / 2, self.allowance / 4))))
-        score = None
+        score, is_second_look = None, False
         while True:
             done = score.replications if score else 0
             (more,), charge = yield Ask([vector], (self.first + done, self.first + count))
@@ -123,6 +123,10 @@ class Selection:
             score = self.scores[vector] = score.joined(more) if score else more
             pooled = score.joined(known) if known else score
             if self._is_confirmed(score, pooled):
+                if not is_second_look and self._deserves_a_second_look(score):
+                    count, is_second_look = _AMPLE * count, True
+                    limit = max(limit, count)
+                    continue
                 self.to_report = int(
                     min(self._to_show(pooled), self._limit(saving) + self.reporting + _FOR_SHOWING * self.reserve)
                 )
@@ -146,6 +150,11 @@ class Selection:
             return self.goal.attained(score, z) >= self.goal.required
 
         return is_beyond(fresh, _Z_CONFIRM) or (is_beyond(fresh, _Z_FRESH) and is_beyond(pooled, _Z_POOLED))
+
+    def _deserves_a_second_look(self, fresh: Score) -> bool:
+        """A narrow pass may be luck, and then the reported figures would leave the verdict open."""
+        is_narrow = self.goal.attained(fresh, _Z_REPORT) < self.goal.required
+        return is_narrow and _AMPLE * fresh.replications <= _FOR_SHOWING * self.reserve
 
     def _needed(self, score: Score, z: float) -> float:
         """The replications that would put a plan with this score `z` standard errors beyond the target."""

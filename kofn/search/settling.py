@@ -39,7 +39,7 @@ class SettlingRaces(LastRaces):
             leader = self.leader(rung + 1) or self.effects.centre
             self.fit(leader)
             can_look = evidence.left > 2 * race_price(self._width) * evidence.ladder.replications(rung)
-            if can_look and (not last_leader or self.gain(leader, last_leader) > _NEW_GROUND):
+            if can_look and (not last_leader or self._is_new_ground(leader, last_leader)):
                 last_leader, detours = leader, 0
                 centres.append(leader)
                 yield from self._look_around(leader, rung, _PAIRS)
@@ -50,6 +50,13 @@ class SettlingRaces(LastRaces):
             elif not (yield from self._raise_doubters(leader, rung, most)):
                 return
         self.fit(self.leader(rung + 1) or self.effects.centre)
+
+    def _is_new_ground(self, leader: Vector, before: Vector) -> bool:
+        """Availability to spare counts as a gain, since a further move may turn it into money."""
+        if self.gain(leader, before) > _NEW_GROUND:
+            return True
+        losses = dict(zip(self.effects.plans, self._trade_offs(self.effects.beliefs, 0).tolist(), strict=True))
+        return losses[before] - losses[leader] > _NEW_GROUND
 
     def _look_around(self, centre: Vector, rung: int, pairs: int) -> Asking:
         """Neighbours are scored even if the model knows their moves, since it may know them only from afar."""
