@@ -1,6 +1,6 @@
 """The default search on generated cases: python -m experiments.search_suite [--seeds N] [--cases NAME ...]
 
-`--generation` picks other cases of the same shapes. The search's constants were tuned on generation 1.
+`--generation` picks other cases of the same shapes. The search's constants were tuned on generations 1 to 41.
 """
 
 import argparse

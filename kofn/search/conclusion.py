@@ -123,6 +123,12 @@ class LastPath:
         return self.reserve - min(spent, drawn)
 
 
+def headline(conclusions: list[Conclusion], goals: tuple[Goal, ...]) -> Conclusion:
+    """That of the first goal, unless a plan that is confirmed for a higher target has turned out cheaper."""
+    higher = (each for each, goal in zip(conclusions, goals, strict=True) if goal.target > goals[0].target)
+    return min([conclusions[0], *(each for each in higher if each.is_confirmed)], key=lambda each: each.log_cost)
+
+
 def _finalists(effects: Effects) -> dict[Vector, Finalist]:
     errors = np.hypot(effects.beliefs.errors, [0, effects.common_errors[1]])
     rows = zip(effects.plans, effects.beliefs.means.tolist(), errors.tolist(), strict=True)

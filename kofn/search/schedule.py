@@ -22,6 +22,7 @@ _LEAST_PLANNED = 1500
 _ENOUGH, _AFFORDABLE_EFFORT = 15_000, 1e9  # dear replications are cut below the first only to stay within the second
 _MOST_EFFORT = 1e9  # that a search goes on to while its decision is open, or its target too rare for the plan
 _MOST_IN_ALL = 20_000_000
+_FIRST_OUTAGES = 2  # that a plan at the target should have in its first score
 _EFFORT_TO_START = 30  # a replication, whatever is in it
 
 
@@ -130,3 +131,17 @@ class Schedule:
     def share_spent(self, spent: int) -> float:
         by_clock = (time.monotonic() - self._started) / self._seconds if self._seconds else 0
         return min(1.0, max(spent / self._planned, by_clock))
+
+
+@dataclass
+class RarityFund:
+    """What a goal draws from the reserve where outages are too rare for the planned replications."""
+
+    planned: float  # for the goal
+    first_score: float  # the replications that this affords a neighbour in the first stage
+    most: float
+    drawn: int = 0
+
+    def draw(self, schedule: Schedule, noise: float) -> None:
+        lacking = _FIRST_OUTAGES * noise / max(self.first_score, 1) - 1
+        self.drawn += schedule.plan_more(min(lacking * self.planned, self.most) - self.drawn)

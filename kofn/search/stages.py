@@ -4,20 +4,20 @@ Paths pool what they know only between stages, so their timing within a stage ca
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import chain, groupby
 from typing import NamedTuple
 
 from kofn.model.job import AdaptiveSearch
 from kofn.search.adaptive import AdaptivePath, Brief
 from kofn.search.baseline import BaselinePath
-from kofn.search.conclusion import CONFIRMING, Conclusion, LastPath
+from kofn.search.conclusion import CONFIRMING, Conclusion, LastPath, headline
 from kofn.search.evidence import GROWTH, Ladder
 from kofn.search.goal import Goal
 from kofn.search.path import Engine
 from kofn.search.problem import Problem
 from kofn.search.race import race_price
-from kofn.search.schedule import Schedule, problem_width
+from kofn.search.schedule import RarityFund, Schedule, problem_width
 from kofn.search.scores import SELECTION, TRUSTED, Score
 from kofn.search.selection import margin_to_aim_at
 from kofn.search.space import Space, Vector
@@ -44,21 +44,6 @@ _BASELINE_OUTAGES = 600  # those of a plan at the target, in the replications th
 _PATHS, _FEWEST_PATHS, _MOST_PATHS = 4, 2, 48
 _ORDINARY_WIDTH = 70
 _MOST_ITERATIONS = 100  # of a path in a stage
-_FIRST_OUTAGES = 2  # that a plan at the target should have in its first score
-
-
-@dataclass
-class _Rarity:
-    """What a goal draws from the reserve where outages are too rare for the planned replications."""
-
-    planned: float  # for the goal
-    first_score: float  # the replications that this affords a neighbour in the first stage
-    most: float
-    drawn: int = 0
-
-    def draw(self, schedule: Schedule, noise: float) -> None:
-        lacking = _FIRST_OUTAGES * noise / max(self.first_score, 1) - 1
-        self.drawn += schedule.plan_more(min(lacking * self.planned, self.most) - self.drawn)
 
 
 class _Search:
@@ -73,7 +58,7 @@ class _Search:
         self._paths = settings.paths or _PATHS
         self._candidates = list(problem.starts)  # surveyed, or stood on by a path
         self._noise = 0.0
-        self._for_rarity: _Rarity
+        self._rarity_fund: RarityFund
         self._promised = 0  # replications, for reporting the winners so far
         self._fresh = SELECTION  # the first fresh replication that is unused
 
@@ -91,7 +76,7 @@ class _Search:
                 others = other_makes(self._space, goal, best) if stage.explores else []
                 await self._survey(goal, others + smaller_fleets(self._space, goal, best), self._allowance())
             # The first survey sees few plans near the target, and so may underrate how rare their outages are.
-            self._for_rarity.draw(self._schedule, self._noise)
+            self._rarity_fund.draw(self._schedule, self._noise)
             allowance, before = self._allowance(), len(self._engine.steps)
             if reactive and not stage.explores:
                 baseline = await self._run_with_baseline(goal, stage, allowance, reactive)
@@ -157,7 +142,7 @@ class _Search:
             self._ladder = Ladder(max(1, min(self._settings.replications or power, int(allowance / share) // 10)))
         await self._survey(goal, [*self._problem.starts, *first_guesses(self._space, goal)], allowance)
         most = self._schedule.reserve / 4 / (len(self._problem.goals) - goal.number)
-        self._for_rarity = _Rarity(allowance / share, first_score, most)
+        self._rarity_fund = RarityFund(allowance / share, first_score, most)
 
     async def _survey(self, goal: Goal, vectors: list[Vector], allowance: int) -> None:
         vectors = list(dict.fromkeys(vectors))[: max(1, allowance // self._ladder.base)]
@@ -238,9 +223,4 @@ async def search(
     """One for each goal. Later goals build on the earlier, and get half as much."""
     whole = _Search(engine, problem, settings, schedule)
     conclusions = [await whole.for_goal(goal, with_baseline=with_baseline) for goal in problem.goals]
-    # A plan for a higher target meets the first too, and may have turned out cheaper.
-    higher = [
-        each for each, goal in zip(conclusions, problem.goals, strict=True) if goal.target > problem.goals[0].target
-    ]
-    first = min([conclusions[0], *(each for each in higher if each.is_confirmed)], key=lambda each: each.log_cost)
-    return [first, *conclusions[1:]]
+    return [headline(conclusions, problem.goals), *conclusions[1:]]

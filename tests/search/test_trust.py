@@ -8,6 +8,7 @@ from scipy import stats
 
 import kofn
 from experiments.suite import exact
+from kofn.search.conclusion import Conclusion, headline
 from kofn.search.goal import Goal
 from kofn.search.scores import Score
 from kofn.search.selection import Finalist, Selection
@@ -113,6 +114,14 @@ def test_a_winner_that_fresh_replications_do_not_confirm_gives_way_to_the_next()
 
     assert next(vector for vector, saving in selection.order(finalists, space) if confirmed(vector, saving)) == sound
     assert selection.rejected == {lucky}
+
+
+def test_a_fronts_headline_gives_way_only_to_a_cheaper_plan_that_is_confirmed_for_a_higher_target():
+    goals = tuple(Goal(target, 1) for target in (0.95, 0.9, 0.97, 0.99))
+    found = [(3.0, True), (1.0, True), (2.9, True), (2.8, False)]
+    conclusions = [Conclusion((n,), log_cost=cost, is_confirmed=sure) for n, (cost, sure) in enumerate(found)]
+    assert headline(conclusions, goals).winner == (2,)
+    assert headline(conclusions[:2], goals[:2]).winner == (0,)
 
 
 def test_what_changes_nothing_is_left_at_its_simplest_and_makes_no_runner_up():
