@@ -108,6 +108,6 @@ class Archive:
     def near(self, start: Vector) -> dict[Vector, int]:
         """Each with its rung."""
         differs = self._columns != np.array(start, np.int32)[:, None]
-        distances = np.sum([differs[span].any(axis=0) for span in self._spans], axis=0, dtype=np.int32)
+        distances = np.add.reduce([differs[span].any(axis=0) for span in self._spans], dtype=np.int32)
         indexes = most_telling(self._replications * self._is_allowed, distances, self._width)
         return {self._vectors[index]: self._rungs[index] for index in indexes[self._is_allowed[indexes]].tolist()}
